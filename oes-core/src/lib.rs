@@ -1,0 +1,7 @@
+//! Object Event Simulation.
+
+pub mod model;
+pub mod random;
+
+#[cfg(feature = "input")]
+pub mod input;

@@ -1,0 +1,5 @@
+//! What a model declares.
+
+mod params;
+
+pub use params::{ParamInfo, Params};

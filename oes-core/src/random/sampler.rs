@@ -1,0 +1,103 @@
+//! Draws that are the same on every platform.
+//!
+//! `rand_distr` takes `ln`, `exp` and `powf` from the platform, whose last bits vary: always in its
+//! ziggurats, and everywhere else once any crate in the build enables `num-traits/std`. So it supplies
+//! only the values that need basic arithmetic, and the rest goes through `libm`.
+
+use std::sync::Arc;
+
+use rand::distr::weighted::WeightedIndex;
+use rand::distr::{Open01, OpenClosed01, Uniform};
+use rand::{Rng, RngExt};
+use rand_distr::{Exp1, StandardNormal, Triangular};
+
+/// Where our tails take over, a little before those of the ziggurats (7.70 and 3.65).
+const EXP_TAIL: f64 = 7.5;
+const NORMAL_TAIL: f64 = 3.5;
+
+/// Bounds on a standard draw, which follow from the 53 bits of a uniform one.
+pub(super) const LARGEST_EXP: f64 = 45.0;
+pub(super) const LARGEST_NORMAL: f64 = 13.0;
+
+/// A distribution with checked arguments.
+#[derive(Clone)]
+pub(super) enum Sampler {
+    Constant(f64),
+    Exp { mean: f64 },
+    Uniform { min: f64, max: f64 },
+    UniformInt(Uniform<i64>),
+    Triangular(Triangular<f64>),
+    Normal { mean: f64, sd: f64 },
+    LogNormal { mu: f64, sigma: f64 },
+    Gamma { shape: f64, scale: f64 },
+    Weibull { shape: f64, scale: f64 },
+    Empirical(Arc<[f64]>, Uniform<u64>),
+    Weighted(Arc<[f64]>, Arc<WeightedIndex<f64>>),
+}
+
+impl Sampler {
+    #[inline]
+    pub(super) fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        match *self {
+            Self::Exp { mean } => standard_exp(rng) * mean,
+            Self::Constant(value) => value,
+            _ => self.draw_out_of_line(rng),
+        }
+    }
+
+    #[inline(never)]
+    fn draw_out_of_line<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        match *self {
+            Self::Constant(_) | Self::Exp { .. } => self.draw(rng),
+            Self::Uniform { min, max } => (min + (max - min) * rng.random::<f64>()).min(max),
+            Self::UniformInt(range) => rng.sample(range) as f64,
+            Self::Triangular(triangle) => rng.sample(triangle),
+            Self::Normal { mean, sd } => mean + sd * standard_normal(rng),
+            Self::LogNormal { mu, sigma } => libm::exp(mu + sigma * standard_normal(rng)),
+            Self::Gamma { shape, scale } => scale * standard_gamma(shape, rng),
+            Self::Weibull { shape, scale } => scale * libm::pow(standard_exp(rng), shape.recip()),
+            Self::Empirical(ref values, index) => values[rng.sample(index) as usize],
+            Self::Weighted(ref values, ref index) => values[rng.sample(&**index)],
+        }
+    }
+}
+
+#[inline]
+fn standard_exp<R: Rng + ?Sized>(rng: &mut R) -> f64 {
+    let draw: f64 = rng.sample(Exp1);
+    // An exponential has no memory, so its tail can be drawn afresh.
+    if draw < EXP_TAIL { draw } else { EXP_TAIL - libm::log(rng.sample(OpenClosed01)) }
+}
+
+fn standard_normal<R: Rng + ?Sized>(rng: &mut R) -> f64 {
+    let draw: f64 = rng.sample(StandardNormal);
+    if draw.abs() < NORMAL_TAIL {
+        return draw;
+    }
+    // Marsaglia's tail method (1964).
+    loop {
+        let excess = -libm::log(rng.sample(Open01)) / NORMAL_TAIL;
+        if excess * excess < -2.0 * libm::log(rng.sample(Open01)) {
+            return (NORMAL_TAIL + excess).copysign(draw);
+        }
+    }
+}
+
+/// The method of Marsaglia and Tsang (2000).
+fn standard_gamma<R: Rng + ?Sized>(shape: f64, rng: &mut R) -> f64 {
+    if shape < 1.0 {
+        return standard_gamma(shape + 1.0, rng) * libm::pow(rng.sample(Open01), shape.recip());
+    }
+    let d = shape - 1.0 / 3.0;
+    let c = (9.0 * d).sqrt().recip();
+    loop {
+        let x = standard_normal(rng);
+        let root = 1.0 + c * x;
+        let (v, square) = (root * root * root, x * x);
+        let u: f64 = rng.sample(Open01);
+        let squeezed = u < 1.0 - 0.0331 * square * square;
+        if v > 0.0 && (squeezed || libm::log(u) < 0.5 * square + d * (1.0 - v + libm::log(v))) {
+            return d * v;
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! Help with misspelt names, for error messages.
+
+/// The known name that `name` most likely is a slip for, if any is close.
+pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let name = excerpt(name).to_lowercase();
+    known
+        .into_iter()
+        .map(|candidate| (strsim::jaro_winkler(&name, &candidate.to_lowercase()), candidate))
+        .filter(|(similarity, _)| *similarity > 0.8)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, candidate)| candidate)
+}
+
+/// The start of a user's text, short and plain enough to quote on a terminal.
+pub(crate) fn excerpt(text: &str) -> String {
+    let mut characters = text.chars();
+    let mut start = String::new();
+    for character in characters.by_ref().take(60) {
+        if character.is_control() {
+            start.extend(character.escape_default());
+        } else {
+            start.push(character);
+        }
+    }
+    start.extend(characters.next().map(|_| '…'));
+    start
+}

@@ -1,0 +1,185 @@
+use std::f64::consts::{E, PI};
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use rand::SeedableRng;
+use rand::distr::Distribution;
+use rand::rngs::Xoshiro256PlusPlus;
+use serde::Deserialize;
+use serde::de::{IntoDeserializer, value};
+
+use super::Dist;
+use super::forms::{EMPIRICAL_EXAMPLES, FORMS};
+
+fn dist(text: &str) -> Dist {
+    text.parse().unwrap()
+}
+
+fn draws(dist: &Dist, count: usize) -> impl Iterator<Item = f64> {
+    dist.sample_iter(Xoshiro256PlusPlus::seed_from_u64(1)).take(count)
+}
+
+/// Whether the mean of `sample` is within four standard errors of `expected`.
+fn averages(sample: &[f64], expected: f64) -> bool {
+    let count = sample.len() as f64;
+    let mean = sample.iter().sum::<f64>() / count;
+    let variance = sample.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / (count - 1.0);
+    (mean - expected).abs() <= 4.0 * (variance / count).sqrt()
+}
+
+#[test]
+fn moments_agree_with_theory() {
+    for (text, mean, variance) in [
+        ("4.5", 4.5, 0.0),
+        ("exp(mean=2)", 2.0, 4.0),
+        ("exp(rate=4)", 0.25, 0.0625),
+        ("uniform(3, 8)", 5.5, 25.0 / 12.0),
+        ("uniform(3, 3)", 3.0, 0.0),
+        ("uniform_int(1, 6)", 3.5, 35.0 / 12.0),
+        ("triangular(min=3, mode=4, max=8)", 5.0, 21.0 / 18.0),
+        ("normal(mean=-10, sd=2)", -10.0, 4.0),
+        ("lognormal(mean=10, sd=3)", 10.0, 9.0),
+        ("lognormal(mu=0.5, sigma=1)", E, (E - 1.0) * E * E),
+        ("gamma(shape=2.5, scale=3)", 7.5, 22.5),
+        ("gamma(shape=0.3, rate=0.5)", 0.6, 1.2),
+        ("weibull(shape=2, scale=3)", 1.5 * PI.sqrt(), 9.0 * (1.0 - PI / 4.0)),
+        ("erlang(k=3, mean=6)", 6.0, 12.0),
+        ("erlang(k=1, rate=2)", 0.5, 0.25),
+        ("empirical([2, 3, 7])", 4.0, 14.0 / 3.0),
+        ("empirical(values=[0, 99, 4], weights=[3, 0, 1])", 1.0, 3.0),
+    ] {
+        let dist = dist(text);
+        assert_eq!(dist.to_string(), text);
+        assert!((dist.mean() - mean).abs() < 1e-12, "{text}");
+        let sample: Vec<_> = draws(&dist, 200_000).collect();
+        let squares: Vec<_> = sample.iter().map(|x| (x - mean).powi(2)).collect();
+        assert!(averages(&sample, mean), "mean of {text}");
+        assert!(averages(&squares, variance), "variance of {text}");
+    }
+}
+
+#[test]
+fn redrawn_tails_agree_with_theory() {
+    // Beyond 3.5, a standard normal has the mass Q = 2.32629e-4 and the mean φ(3.5) / Q = 3.75139.
+    for (text, sign, start, mass, mean) in [
+        ("exp(mean=1)", 1.0, 7.5, (-7.5_f64).exp(), 8.5),
+        ("normal(mean=0, sd=1)", 1.0, 3.5, 2.32629e-4, 3.75139),
+        ("normal(mean=0, sd=1)", -1.0, 3.5, 2.32629e-4, 3.75139),
+    ] {
+        let tail: Vec<_> = draws(&dist(text), 4_000_000).map(|x| sign * x).filter(|&x| x > start).collect();
+        let expected = 4e6 * mass;
+        assert!((tail.len() as f64 - expected).abs() < 4.0 * expected.sqrt(), "{text}");
+        assert!(averages(&tail, mean), "{text}");
+    }
+}
+
+#[test]
+fn spelling_is_free_and_printing_is_not() {
+    for (written, printed) in [
+        (" Exponential ( MEAN = 2.0 ) ", "exp(mean=2)"),
+        ("uniform(max=8, min=3,)", "uniform(3, 8)"),
+        ("triangular(min=3,max=8,mode=4)", "triangular(min=3, mode=4, max=8)"),
+        ("empirical([1,2], weights=[1e-9, 10])", "empirical(values=[1, 2], weights=[1e-9, 10])"),
+    ] {
+        assert_eq!(dist(written).to_string(), printed);
+    }
+    for example in FORMS.iter().map(|form| form.example).chain(EMPIRICAL_EXAMPLES) {
+        assert_eq!(dist(example).to_string(), example);
+    }
+    assert_eq!(Dist::exp_rate(0.5), "exp(rate=0.5)".parse());
+    assert_eq!(Dist::exp_mean(0.5), "exp(mean=0.5)".parse());
+    assert_eq!(Dist::uniform(1.0, 2.0), "uniform(1, 2)".parse());
+    assert_eq!(Dist::triangular(1.0, 2.0, 4.0), "triangular(min=1, mode=2, max=4)".parse());
+    assert_eq!(Dist::empirical([1.0, 2.0]), "empirical([1, 2])".parse());
+    assert_eq!(Dist::empirical_weighted([(1.0, 2.0)]), "empirical([1], weights=[2])".parse());
+}
+
+#[test]
+fn refusals_give_the_cause_and_the_right_form() {
+    for (text, expected) in [
+        ("exp(2)", "must be named; write it like `exp(mean=2)` or `exp(rate=0.5)`"),
+        ("triangular(3, 8, 4)", "must be named; write it like `triangular(min=3, mode=4, max=8)`"),
+        ("exp(mean=2, rate=1)", "exactly (mean) or (rate)"),
+        ("uniform(1,5, 2,5)", "exactly (min, max)"),
+        ("uniform(min=1, min=2)", "exactly (min, max)"),
+        ("normal(mean=1, variance=2)", "no argument `variance`"),
+        ("tri(3, 4, 8)", "did you mean `triangular`?"),
+        ("wiebull(shape=1, scale=2)", "did you mean `weibull`?"),
+        ("4,5", "not a number, nor one of exp, uniform"),
+        ("exp(mean=2", "parentheses"),
+        ("exp(mean=two)", "`two` is not a number"),
+        ("NaN", "finite"),
+        ("exp(mean=1e999)", "finite"),
+        ("exp(rate=0)", "greater than 0"),
+        ("exp(rate=1e-320)", "overflow"),
+        ("lognormal(mu=800, sigma=1)", "overflow"),
+        ("gamma(shape=1, scale=-1)", "greater than 0"),
+        ("normal(mean=1, sd=-1)", "sd must not be negative"),
+        ("uniform(8, 3)", "min is greater than max"),
+        ("uniform_int(1, 2.5)", "whole"),
+        ("erlang(k=2.5, mean=1)", "whole"),
+        ("triangular(min=3, mode=9, max=8)", "mode must lie between"),
+        ("empirical([])", "at least one value"),
+        ("empirical([1, 2], [1, 2])", "named `weights`"),
+        ("empirical([1, 2], weights=[1])", "one weight for each value"),
+        ("empirical([1, 2], weights=[0, 0])", "nor all of them 0"),
+    ] {
+        let message = text.parse::<Dist>().unwrap_err().to_string();
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn serde_formats_carry_text_or_a_number() {
+    let dists = vec![dist("2"), dist("-3"), dist("0.1"), dist("exp(mean=2)")];
+    assert_eq!(serde_json::to_string(&dists).unwrap(), r#"[2.0,-3.0,0.1,"exp(mean=2)"]"#);
+    let written = r#"[2, -3, 0.1, "exp(mean=2)"]"#;
+    assert_eq!(serde_json::from_str::<Vec<Dist>>(written).unwrap(), dists);
+    #[cfg(feature = "input")]
+    assert_eq!(written.parse::<toml::Value>().unwrap().try_into::<Vec<Dist>>().unwrap(), dists);
+    #[cfg(feature = "checkpoint")]
+    {
+        // Longer than the CBOR reader's scratch buffer.
+        let dists = [dists, vec![Dist::empirical((0..5000).map(f64::from)).unwrap()]].concat();
+        let mut bytes = Vec::new();
+        ciborium::into_writer(&dists, &mut bytes).unwrap();
+        assert_eq!(ciborium::from_reader::<Vec<Dist>, _>(&bytes[..]).unwrap(), dists);
+    }
+    assert_eq!(Dist::deserialize(IntoDeserializer::<value::Error>::into_deserializer(2_u8)), Ok(dist("2")));
+}
+
+fn any_number() -> impl Strategy<Value = f64> {
+    prop_oneof![prop::num::f64::ANY, (-2..9).prop_map(f64::from), 0.0..1e3, 0.0..0.02, 1e305..1.7e308]
+}
+
+fn any_text() -> impl Strategy<Value = String> {
+    let lists = (any_number(), any_number(), any_number(), any_number());
+    prop_oneof![
+        1 => "\\PC{0,20}",
+        2 => "(exp|uniform|empirical)\\((mean=|min=|weights=|[0-9]|[-.,=eé\\[\\]() ]){0,12}\\)",
+        1 => lists.prop_map(|(a, b, c, d)| format!("empirical([{a}, {b}], weights=[{c}, {d}])")),
+        6 => (0..FORMS.len(), [any_number(), any_number(), any_number()]).prop_map(|(form, numbers)| {
+            let arguments = FORMS[form].arguments.iter().zip(numbers).map(|(name, x)| format!("{name}={x}"));
+            format!("{}({})", FORMS[form].name, Vec::from_iter(arguments).join(","))
+        }),
+    ]
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 20_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn any_text_is_refused_or_round_trips_with_finite_draws(text in any_text()) {
+        match text.parse::<Dist>() {
+            Err(error) => prop_assert!(error.to_string().contains("write it like")),
+            Ok(first) => {
+                let second = dist(&first.to_string());
+                prop_assert_eq!(&first, &second);
+                prop_assert!(first.mean().is_finite());
+                prop_assert!(draws(&first, 20).zip(draws(&second, 20)).all(|(a, b)| a == b && a.is_finite()));
+            }
+        }
+    }
+}

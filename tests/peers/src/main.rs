@@ -1,0 +1,86 @@
+//! Benchmarks simulation frameworks beside hand-written loops, and checks every answer against theory.
+//!
+//! ```text
+//! cargo run --release --manifest-path tests/peers/Cargo.toml [-- FILTER... --quick --no-python]
+//! ```
+//!
+//! The run takes about three minutes and prints a Markdown table. `--release` is Cargo's default release
+//! profile; `--profile tuned` adds fat LTO and one codegen unit. The exit status is 1 if an answer is wrong
+//! or a contender cannot run, and 2 for bad arguments.
+//!
+//! SimPy runs under the interpreter that `OES_PEERS_PYTHON` names. Without that variable, `python3` creates
+//! a virtual environment in the target folder and installs `simpy/requirements.txt` from PyPI.
+//!
+//! To add a contender, write a function in [`contenders`] and list it in [`workloads`].
+
+mod contenders;
+mod harness;
+mod models;
+mod report;
+mod statistics;
+mod theory;
+mod workloads;
+
+use std::process::ExitCode;
+
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser};
+
+use harness::{Effort, Workload};
+
+/// Benchmarks simulation frameworks beside hand-written loops.
+#[derive(Parser)]
+struct Arguments {
+    /// Run only the workloads whose name contains one of these
+    filter: Vec<String>,
+    /// Check the answers on short runs, whose timings mean little
+    #[arg(long)]
+    quick: bool,
+    /// Leave SimPy out
+    #[arg(long)]
+    no_python: bool,
+}
+
+fn main() -> ExitCode {
+    match run(&Arguments::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(message) => {
+            eprintln!("error: {message}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(arguments: &Arguments) -> Result<(), String> {
+    let mut workloads = select(&arguments.filter);
+    if arguments.no_python {
+        for workload in &mut workloads {
+            workload.contenders.retain(|contender| !contender.needs_python);
+        }
+    }
+    // A missing Python should stop the run now, not minutes into it.
+    let needs_python = workloads.iter().flat_map(|w| &w.contenders).any(|contender| contender.needs_python);
+    let python = needs_python.then(contenders::simpy::versions).transpose()?;
+
+    let effort = if arguments.quick { Effort::QUICK } else { Effort::FULL };
+    println!("{}", report::heading(effort, python));
+    let mut wrong = Vec::new();
+    for workload in &workloads {
+        let scores = workload.run(effort)?;
+        print!("{}", report::rows(workload, &scores));
+        let failures = scores.iter().filter(|score| !score.agrees_with_theory());
+        wrong.extend(failures.map(|score| format!("{} on {}", score.contender, workload.name)));
+    }
+    if wrong.is_empty() { Ok(()) } else { Err(format!("answers disagree with theory: {}", wrong.join(", "))) }
+}
+
+fn select(filters: &[String]) -> Vec<Workload> {
+    let mut workloads = workloads::all();
+    if let Some(filter) = filters.iter().find(|&filter| !workloads.iter().any(|w| w.name.contains(filter))) {
+        let names: Vec<_> = workloads.iter().map(|workload| workload.name).collect();
+        let message = format!("no workload's name contains `{filter}`; the names are {}", names.join(", "));
+        Arguments::command().error(ErrorKind::InvalidValue, message).exit();
+    }
+    workloads.retain(|w| filters.is_empty() || filters.iter().any(|filter| w.name.contains(filter)));
+    workloads
+}

@@ -1,1 +1,17 @@
-//! Scenario files and tables.
+//! Scenario files and tables, read as people and spreadsheets save them.
+//!
+//! A [`Scenario`] overrides a model's parameters. A [`DataFile`] parameter names a file, which the model
+//! reads with [`read_table`], [`Table`] or [`read_empirical`]. A file gives the result of its clean
+//! equivalent, or an [`InputError`] with the place and the cause.
+
+mod data_file;
+mod error;
+mod scenario;
+pub(crate) mod spreadsheet;
+mod table;
+mod text;
+
+pub use data_file::DataFile;
+pub use error::InputError;
+pub use scenario::{Scenario, scenario_text};
+pub use table::{Table, read_empirical, read_table};

@@ -1,0 +1,115 @@
+//! Scenarios: values that override a model's default parameters.
+
+mod apply;
+mod file;
+mod node;
+#[cfg(test)]
+mod tests;
+mod write;
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use toml::{Table, Value};
+
+use self::file::Source;
+pub use self::write::scenario_text;
+use super::InputError;
+use crate::model::Params;
+
+/// The value that unsets an optional parameter, as TOML has no null.
+const UNSET: &str = "none";
+
+/// Values that override the default parameters of a model, in the order in which they were given.
+///
+/// A scenario knows no model: names and values are checked by [`params`](Self::params).
+///
+/// ```no_run
+/// # fn run<P: oes_core::model::Params>() -> Result<P, oes_core::input::InputError> {
+/// let mut scenario = oes_core::input::Scenario::read("busy.toml")?;
+/// scenario.set("servers", "3").set("service", "exp(mean=2)");
+/// scenario.params::<P>()
+/// # }
+/// ```
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Scenario {
+    settings: Vec<Setting>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+struct Setting {
+    name: String,
+    #[serde(with = "as_text")]
+    value: Value,
+    source: Option<Source>,
+}
+
+impl Scenario {
+    /// A scenario that keeps every default.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads a scenario file: TOML with a key for each parameter that it sets.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, InputError> {
+        file::read(path.as_ref()).map(|settings| Self { settings })
+    }
+
+    /// Sets a parameter as `--set name=text` does: `text` is a TOML value, and anything else is a string.
+    ///
+    /// `none` unsets an optional parameter. A name such as `stations.2.buffer` sets a part of a parameter,
+    /// counting items from 1.
+    pub fn set(&mut self, name: &str, text: &str) -> &mut Self {
+        let value = text.trim().parse().unwrap_or_else(|_| Value::from(text));
+        self.push(Setting { name: name.trim().to_owned(), value, source: None });
+        self
+    }
+
+    /// Adds the values of `later`, which replace those of the same name.
+    pub fn merge(&mut self, later: &Self) -> &mut Self {
+        later.settings.iter().for_each(|setting| self.push(setting.clone()));
+        self
+    }
+
+    /// Each name with its value as TOML text, in order.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, String)> {
+        self.settings.iter().map(|setting| (&*setting.name, setting.value.to_string()))
+    }
+
+    /// The defaults of `P` with this scenario's values in their place.
+    ///
+    /// An unknown name or a bad value is an error that names the parameter and where it was set.
+    pub fn params<P: Params>(&self) -> Result<P, InputError> {
+        apply::params(&self.settings)
+    }
+
+    fn push(&mut self, setting: Setting) {
+        self.settings.retain(|earlier| earlier.name != setting.name);
+        self.settings.push(setting);
+    }
+}
+
+/// The values of the parameters that are set.
+pub(super) fn to_table<P: Params>(params: &P) -> Result<Table, InputError> {
+    // `()` is not a table to serde.
+    if P::FIELDS.is_empty() {
+        return Ok(Table::new());
+    }
+    Table::try_from(params)
+        .map_err(|error| InputError::new(format!("the parameters have no TOML form: {error}")))
+}
+
+/// Stores a value as TOML text, since other formats lack dates or infinities.
+mod as_text {
+    use serde::{Deserialize, Deserializer, Serializer, de};
+    use toml::Value;
+
+    pub fn serialize<S: Serializer>(value: &Value, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&value.to_string())
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Value, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
+    }
+}

@@ -1,0 +1,133 @@
+//! Finds a table's delimiter and header, by looking for the columns that the model wants.
+
+use super::records::Records;
+use crate::input::{InputError, text};
+use crate::random::suggest::excerpt;
+
+/// The comma comes last, so that in a table of one column it is a decimal mark.
+const DELIMITERS: &[u8] = b";\t|,";
+/// How far down the header may be, in records.
+const SEARCH_DEPTH: usize = 100;
+/// How far down the header may end, in bytes.
+const SEARCH_BYTES: usize = 1 << 20;
+
+/// A field of the row type, and the index of its cells.
+#[derive(Debug, Clone)]
+pub(super) struct Column {
+    pub field: String,
+    pub index: usize,
+}
+
+/// The column of `field`, counted from 1.
+pub(super) fn number_of(columns: &[Column], field: &str) -> Option<usize> {
+    columns.iter().find(|column| column.field == field).map(|column| column.index + 1)
+}
+
+pub(super) struct Header {
+    pub delimiter: u8,
+    pub line: usize,
+    pub names: Vec<String>,
+    pub columns: Vec<Column>,
+}
+
+impl Header {
+    /// The record that names the most `fields`; of those the widest, then the first.
+    pub fn find(text: &str, fields: &[&str]) -> Result<Self, InputError> {
+        let text = &text[..text.floor_char_boundary(SEARCH_BYTES)];
+        let mut best: Option<Self> = None;
+        for &delimiter in declared_delimiter(text).unwrap_or(DELIMITERS) {
+            let mut records = Records::new(text, delimiter);
+            for _ in 0..SEARCH_DEPTH {
+                if !records.advance()? {
+                    break;
+                }
+                let candidate = Self::of(&records, delimiter, fields);
+                if candidate.merit() > best.as_ref().map_or((0, usize::MAX), Self::merit) {
+                    best = Some(candidate);
+                }
+            }
+        }
+        let header = best.ok_or_else(|| not_found(text, fields))?;
+        header.refuse_doubt(fields)?;
+        Ok(header)
+    }
+
+    fn of(record: &Records, delimiter: u8, fields: &[&str]) -> Self {
+        let column = |(index, name): (usize, &str)| {
+            let exact = fields.iter().find(|field| **field == name);
+            let name = plain(name);
+            let field = exact.or_else(|| fields.iter().find(|field| plain(field) == name))?;
+            Some(Column { field: field.to_string(), index })
+        };
+        let columns = record.cells().enumerate().filter_map(column).collect();
+        Self { delimiter, line: record.line, names: record.cells().map(str::to_owned).collect(), columns }
+    }
+
+    fn merit(&self) -> (usize, usize) {
+        (self.columns.len(), self.names.len())
+    }
+
+    pub fn uses(&self, index: usize) -> bool {
+        self.columns.binary_search_by_key(&index, |column| column.index).is_ok()
+    }
+
+    /// Refuses a column that is named twice, or that would be ignored but looks meant for an absent field.
+    fn refuse_doubt(&self, fields: &[&str]) -> Result<(), InputError> {
+        let refuse = |index: usize, cause| Err(InputError::new(cause).at(self.line, Some(index + 1)));
+        for Column { field, index } in &self.columns {
+            if let Some(first) = number_of(&self.columns, field).filter(|&first| first != index + 1) {
+                return refuse(*index, format!("`{field}` is also the name of column {first}; rename one"));
+            }
+        }
+        for field in fields.iter().filter(|field| number_of(&self.columns, field).is_none()) {
+            for (index, name) in self.names.iter().enumerate().filter(|(index, _)| !self.uses(*index)) {
+                let shown = excerpt(name);
+                if let (Err(cause), false) = (text::legible(name), field.is_ascii()) {
+                    return refuse(index, format!("`{shown}` {cause}"));
+                }
+                if resembles(&shown, field) {
+                    let advice = "name it so, or name it clearly otherwise to have it ignored";
+                    return refuse(
+                        index,
+                        format!("the column `{shown}` may be meant as `{field}`; {advice}"),
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The delimiter in a first line such as `sep=;`, which Excel reads and some programs write.
+fn declared_delimiter(text: &str) -> Option<&[u8]> {
+    let (key, rest) = text.lines().next()?.trim_start_matches('"').split_once('=')?;
+    rest.get(..1).filter(|_| key.eq_ignore_ascii_case("sep")).map(str::as_bytes)
+}
+
+/// A name without case, spaces and punctuation.
+pub(super) fn plain(name: &str) -> String {
+    name.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// Whether `name` is `field` with a slip, cut short, or with an addition such as a unit.
+fn resembles(name: &str, field: &str) -> bool {
+    let has_word =
+        name.split(|character: char| !character.is_alphanumeric()).any(|w| plain(w) == plain(field));
+    let (name, field) = (plain(name), plain(field));
+    let slips = (field.chars().count() / 4).min(2);
+    let shares_start =
+        name.len().min(field.len()) >= 4 && (name.starts_with(&field) || field.starts_with(&name));
+    has_word || shares_start || strsim::osa_distance(&name, &field) <= slips
+}
+
+fn not_found(text: &str, fields: &[&str]) -> InputError {
+    let wanted = format!("a header that names the columns (`{}`)", fields.join("`, `"));
+    match text.lines().zip(1..).find(|(line, _)| !line.trim().is_empty()) {
+        Some((first, line)) => InputError::new(format!(
+            "expected {wanted}, separated by commas, semicolons or tabs, but found `{}`",
+            excerpt(first)
+        ))
+        .at(line, None),
+        None => InputError::new(format!("the file is empty; it needs {wanted}")),
+    }
+}

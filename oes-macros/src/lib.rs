@@ -1,1 +1,80 @@
-//! Derive macros for `oes-core`.
+//! The derive macros of `oes-core`, which re-exports them. Depend on that crate, not on this one.
+//!
+//! Each derive parses its input (`input`, `attributes`), collecting all mistakes, and expands to thin
+//! code that calls `oes-core`. It expands even after a mistake, so that no other errors follow from it.
+
+mod attributes;
+mod event;
+mod fields;
+mod input;
+mod model;
+mod object;
+mod params;
+
+use proc_macro::TokenStream;
+
+/// Makes a struct an object type. It must also derive `Clone`, `Serialize` and `Deserialize`.
+///
+/// | Attribute | On | Meaning |
+/// |---|---|---|
+/// | `invariant = self.used <= self.size` | type | must hold after every step; repeatable |
+/// | `name = "Part"` | type | the name in traces |
+/// | `level`, `level = "name"` | field | reports the time-weighted `.mean`, `.min` and `.max` |
+/// | `timeline` | field | shows the values assigned to it as bars in reports |
+/// | `crate = path` | type | where `oes_core` is, if it is reached through a re-export |
+#[proc_macro_derive(Object, attributes(oes))]
+pub fn derive_object(input: TokenStream) -> TokenStream {
+    input::derive(input, &object::DERIVE)
+}
+
+/// Makes a struct an event type. It must also derive `Clone`, `Serialize` and `Deserialize`.
+///
+/// | Attribute | On | Meaning |
+/// |---|---|---|
+/// | `priority = 1` | type | within an instant, lower goes first; the default is 0 |
+/// | `exogenous` | type | reschedules itself; implement `Exogenous` |
+/// | `cancellable` | type | rules can cancel it; needs `PartialEq`, `Eq` and `Hash` |
+/// | `coalescing` | type | equal events due at one time merge; needs `PartialEq`, `Eq` and `Hash` |
+/// | `watched` | type | rules can ask for its next pending occurrence |
+/// | `name = "Arrival"` | type | the name in traces, which also keys its random streams |
+/// | `limit(pending = 1, instant = 1, group = "work")` | `Id` field | in how many events the object may take part |
+/// | `crate = path` | type | where `oes_core` is, if it is reached through a re-export |
+#[proc_macro_derive(Event, attributes(oes))]
+pub fn derive_event(input: TokenStream) -> TokenStream {
+    input::derive(input, &event::DERIVE)
+}
+
+/// Makes a struct a model, whose fields are the model-wide variables. It must also derive `Clone`,
+/// `Serialize` and `Deserialize`, and implement `Setup`.
+///
+/// | Attribute | On | Meaning |
+/// |---|---|---|
+/// | `params = Type` | type | the parameters; the default is `()` |
+/// | `objects(A, B)`, `events(A, B)` | type | the object and event types |
+/// | `components(A, B)` | type | the models used inside this one |
+/// | `inputs(A, B)`, `outputs(A, B)` | type | event types that are its ports as a component |
+/// | `synchronous` | type | simultaneous events act in lockstep on purpose |
+/// | `invariant = …` | type | as for objects |
+/// | `name = "factory"` | type | the name in results; the default is the type's, in kebab case |
+/// | `level`, `timeline` | field | as for objects |
+/// | `crate = path` | type | where `oes_core` is, if it is reached through a re-export |
+#[proc_macro_derive(Model, attributes(oes))]
+pub fn derive_model(input: TokenStream) -> TokenStream {
+    input::derive(input, &model::DERIVE)
+}
+
+/// Makes a struct a model's parameters and implements `Default`. It must also derive `Clone`,
+/// `Serialize` and `Deserialize`. The doc comments of the fields are shown to users.
+///
+/// | Attribute | On | Meaning |
+/// |---|---|---|
+/// | `default = "exp(mean=6)"`, `default = 3` | field | a literal, read as in a scenario file |
+/// | `default = vec![1.0, 4.0]` | field | any other expression of the field's type |
+/// | `crate = path` | type | where `oes_core` is, if it is reached through a re-export |
+///
+/// A field without `default` has its type's `Default`. `Default::default` panics if a literal is not
+/// a value of its field's type; the command line reports that as an error.
+#[proc_macro_derive(Params, attributes(oes))]
+pub fn derive_params(input: TokenStream) -> TokenStream {
+    input::derive(input, &params::DERIVE)
+}

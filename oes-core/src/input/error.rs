@@ -61,3 +61,9 @@ impl fmt::Display for InputError {
 }
 
 impl std::error::Error for InputError {}
+
+impl From<InputError> for crate::model::Error {
+    fn from(error: InputError) -> Self {
+        Self::input(error)
+    }
+}

@@ -19,3 +19,12 @@ pub struct ParamInfo {
     pub name: &'static str,
     pub doc: &'static str,
 }
+
+/// For a model without parameters.
+impl Params for () {
+    const FIELDS: &'static [ParamInfo] = &[];
+
+    fn defaults() -> Result<Self, String> {
+        Ok(())
+    }
+}

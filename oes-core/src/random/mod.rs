@@ -4,8 +4,10 @@ mod dist;
 mod forms;
 mod parse;
 mod sampler;
+mod stream;
 pub(crate) mod suggest;
 #[cfg(test)]
 mod tests;
 
 pub use dist::{Dist, DistError};
+pub use stream::{Key, Stream};

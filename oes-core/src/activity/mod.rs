@@ -1,0 +1,1 @@
+//! Activities: work that waits for resources and takes time.

@@ -1,0 +1,11 @@
+use std::io::Write;
+
+use super::Failure;
+use crate::model::{Error, Model};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {}
+
+pub(super) fn execute<M: Model>(_: &Arguments, _: &mut dyn Write) -> Result<(), Failure> {
+    Err(Error::input(format!("this command is not available for {} yet", M::NAME)).into())
+}

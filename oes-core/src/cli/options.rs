@@ -1,0 +1,153 @@
+//! The options that commands share.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use serde::Serialize;
+
+use crate::input::Scenario;
+use crate::kernel::{Settings, Simulation, Ties, Until};
+use crate::model::{Error, Model};
+use crate::time::Time;
+
+const MAX_THREADS: i64 = 1024;
+
+#[derive(Args)]
+#[command(next_help_heading = "Parameters")]
+pub(super) struct ScenarioOptions {
+    /// Reads parameters from a TOML file; later files and --set override it
+    #[arg(long, value_name = "FILE")]
+    pub(super) scenario: Vec<PathBuf>,
+    /// Sets a parameter to a TOML value; anything else is a string
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    pub(super) set: Vec<(String, String)>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Run")]
+pub(super) struct RunOptions {
+    /// The seed of all random streams [default: 1]
+    #[arg(long, value_name = "N")]
+    pub(super) seed: Option<u64>,
+    /// Which replication of that seed to run [default: 0]
+    #[arg(long, value_name = "N")]
+    pub(super) replication: Option<u64>,
+    /// Ends at this time, or when nothing is pending with `empty` [default: the model's own end]
+    #[arg(long, value_name = "T", value_parser = until, allow_negative_numbers = true)]
+    pub(super) until: Option<Until>,
+    /// Ends after this many steps, if that comes first
+    #[arg(long, value_name = "N")]
+    pub(super) steps: Option<u64>,
+    /// Starts the statistics afresh at this time
+    #[arg(long, value_name = "T", value_parser = time, allow_negative_numbers = true)]
+    pub(super) warm_up: Option<Time>,
+    /// What a step does with simultaneous events: simultaneous, fifo or lifo [default: simultaneous]
+    #[arg(long, value_name = "POLICY")]
+    pub(super) ties: Option<Ties>,
+    /// The number of threads, which never affects a result [default: all cores for an experiment, else 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
+    pub(super) threads: Option<u16>,
+    /// The longest chain of zero-delay follow-ups [default: 1000000]
+    #[arg(long, value_name = "N")]
+    pub(super) zeno_limit: Option<u32>,
+    /// The most pending events [default: 50000000]
+    #[arg(long, value_name = "N")]
+    pub(super) pending_limit: Option<usize>,
+    #[command(flatten)]
+    pub(super) parameters: ScenarioOptions,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub(super) enum Format {
+    #[default]
+    Text,
+    Json,
+    Csv,
+}
+
+pub(super) fn assignment(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, with no space around the `=`")?;
+    Ok((name.to_owned(), value.to_owned()))
+}
+
+pub(super) fn time(text: &str) -> Result<Time, String> {
+    let units: f64 = text.trim().parse().map_err(|_| "a time is a number, such as 480 or 2.5")?;
+    Time::new(units).map_err(|error| error.to_string())
+}
+
+fn until(text: &str) -> Result<Until, String> {
+    if text == "empty" { Ok(Until::empty()) } else { time(text).map(Until::time) }
+}
+
+impl ScenarioOptions {
+    pub(super) fn scenario(&self) -> Result<Scenario, Error> {
+        let mut scenario = Scenario::new();
+        for file in &self.scenario {
+            scenario.merge(&Scenario::read(file)?);
+        }
+        for (name, value) in &self.set {
+            scenario.set(name, value);
+        }
+        Ok(scenario)
+    }
+
+    pub(super) fn params<M: Model>(&self) -> Result<M::Params, Error> {
+        Ok(self.scenario()?.params()?)
+    }
+}
+
+impl RunOptions {
+    pub(super) fn settings(&self) -> Settings {
+        let defaults = Settings::default();
+        Settings {
+            seed: self.seed.unwrap_or(defaults.seed),
+            replication: self.replication.unwrap_or(defaults.replication),
+            ties: self.ties.unwrap_or(defaults.ties),
+            warm_up: self.warm_up.unwrap_or(defaults.warm_up),
+            zeno_limit: self.zeno_limit.unwrap_or(defaults.zeno_limit),
+            pending_limit: self.pending_limit.unwrap_or(defaults.pending_limit),
+            threads: self.threads.map_or(defaults.threads, usize::from),
+        }
+    }
+
+    pub(super) fn until(&self) -> Until {
+        self.until.unwrap_or(Until::end()).or_steps(self.steps.unwrap_or(u64::MAX))
+    }
+
+    /// The model at time 0.
+    pub(super) fn simulation<M: Model>(&self) -> Result<Simulation<M>, Error> {
+        let simulation = Simulation::new(self.parameters.params::<M>()?, self.settings())?;
+        match (self.warm_up, simulation.end_time(self.until())?) {
+            (Some(warm_up), Some(end)) if warm_up > Time::ZERO && warm_up >= end => {
+                Err(Error::input(format!("the warm-up lasts until {warm_up}, but the run ends at {end}"))
+                    .with_help("give a later --until or a shorter --warm-up"))
+            }
+            _ => Ok(simulation),
+        }
+    }
+}
+
+/// What the JSON of a single run starts with.
+#[derive(Serialize)]
+pub(super) struct Heading {
+    format_version: u32,
+    model: &'static str,
+    seed: u64,
+    replication: u64,
+    ties: Ties,
+    warm_up: Time,
+    parameters: serde_json::Value,
+}
+
+impl Heading {
+    pub(super) fn of<M: Model>(simulation: &Simulation<M>) -> Result<Self, Error> {
+        let Settings { seed, replication, ties, warm_up, .. } = *simulation.settings();
+        let parameters = match serde_json::to_value(simulation.state().params()) {
+            Ok(serde_json::Value::Null) => serde_json::Map::new().into(),
+            other => {
+                other.map_err(|error| Error::model(format!("the parameters have no JSON form: {error}")))?
+            }
+        };
+        Ok(Self { format_version: 1, model: M::NAME, seed, replication, ties, warm_up, parameters })
+    }
+}

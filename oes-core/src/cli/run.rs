@@ -1,0 +1,78 @@
+//! `run`: the statistics of one run.
+
+use std::io::Write;
+
+use clap::Args;
+use serde::Serialize;
+
+use super::Failure;
+use super::failure::tell;
+use super::options::{Format, Heading, RunOptions};
+use crate::input::spreadsheet::inert;
+use crate::model::{Model, guarded};
+use crate::stats::Statistics;
+use crate::time::Time;
+
+#[derive(Args)]
+pub(super) struct Arguments {
+    /// The form of the output
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    run: RunOptions,
+}
+
+#[derive(Serialize)]
+struct Results {
+    #[serde(flatten)]
+    heading: Heading,
+    end_time: Time,
+    steps: u64,
+    events: u64,
+    statistics: Statistics,
+}
+
+pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
+    let mut simulation = arguments.run.simulation::<M>()?;
+    simulation.run(arguments.run.until())?;
+    if simulation.now() < simulation.settings().warm_up {
+        tell(&format!(
+            "warning: the run ended at {}, during the warm-up, so it has no statistics",
+            simulation.now()
+        ));
+    }
+    let results = Results {
+        heading: Heading::of(&simulation)?,
+        end_time: simulation.now(),
+        steps: simulation.step_count(),
+        events: simulation.event_count(),
+        statistics: guarded(|| simulation.statistics())?,
+    };
+    print(&results, M::NAME, arguments.format, out)
+}
+
+fn print(results: &Results, model: &str, format: Format, out: &mut dyn Write) -> Result<(), Failure> {
+    let Results { end_time, steps, events, statistics, .. } = results;
+    match format {
+        Format::Text => {
+            write!(out, "{model}: {events} events in {steps} steps, until {end_time}\n\n{statistics}")?
+        }
+        Format::Json => {
+            serde_json::to_writer_pretty(&mut *out, results)?;
+            writeln!(out)?;
+        }
+        Format::Csv => {
+            let mut table = csv::Writer::from_writer(out);
+            table.write_record(["statistic", "value"])?;
+            table.write_record(["end_time", &end_time.to_string()])?;
+            for (name, value) in statistics.iter() {
+                table.write_record([
+                    &*inert(name),
+                    &value.map(|value| value.to_string()).unwrap_or_default(),
+                ])?;
+            }
+            table.flush()?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,126 @@
+use std::marker::PhantomData;
+
+use serde::Serialize;
+
+use super::claim::{Explain, Place};
+use super::edit::Edit;
+use super::field::{Holder, Owner};
+use super::{Audit, ChangeRecord, Effects, Footprint, Mark, Outcome, Settlement};
+use crate::model::outline::EventOutline;
+use crate::model::{Error, ErrorKind, Field, Fields, Model};
+use crate::state::{Names, Value, World, broken_invariant};
+use crate::time::Time;
+
+/// A change to one field; see [`FieldRef`](super::FieldRef).
+#[derive(Debug)]
+#[must_use = "a change does nothing unless a rule returns it"]
+pub struct Change<O, V, const N: usize, E> {
+    owner: O,
+    edit: E,
+    /// By how much `apply` moved the field, if it is a level.
+    rise: f64,
+    value: PhantomData<fn() -> V>,
+}
+
+impl<O, V, const N: usize, E> Change<O, V, N, E> {
+    #[inline(always)]
+    pub(super) fn new(owner: O, edit: E) -> Self {
+        Self { owner, edit, rise: 0.0, value: PhantomData }
+    }
+}
+
+#[inline(always)]
+pub(super) fn place<M: Model, O: Owner<M>>(owner: O, world: &World<M>, field: u32) -> Place {
+    Place { store: world.key.bits() ^ u64::from(O::STORE), object: owner.raw(), field }
+}
+
+impl<O: Holder<Target: Field<N, V>>, V, const N: usize, E: Edit<V>> Explain for Change<O, V, N, E> {
+    fn explain(&self, names: &dyn Names) -> ChangeRecord {
+        let field = Some(O::Target::NAME);
+        ChangeRecord::new(names, self.owner.name(names), field, E::OPERATION, self.edit.arguments(names))
+    }
+}
+
+impl<M, O, V, const N: usize, E> Effects<M> for Change<O, V, N, E>
+where
+    M: Model,
+    O: Owner<M, Target: Field<N, V>>,
+    V: Serialize + 'static,
+    E: Edit<V>,
+{
+    const FOOTPRINT: Footprint =
+        if E::OBSERVES { Footprint::NONE } else { Footprint::field(O::Target::IDENT, N) };
+
+    fn outline(outline: &mut EventOutline, _: bool) {
+        outline.add_change(O::IS_OBJECT.then(O::Target::type_name), Some(O::Target::NAME), E::OPERATION);
+    }
+
+    fn describe(&self, world: &World<M>, _: Time, outcome: &mut Outcome) {
+        let change = self.explain(world);
+        if O::Target::TIMELINE
+            && let (Ok(owner), Some(new)) = (self.owner.get(world), self.edit.assigned())
+        {
+            let (old, new) = (Value::of(owner.get(), world), Value::of(new, world));
+            outcome.marks.extend(Mark::of_assignment(change.target(), O::Target::NAME, &old, &new));
+        }
+        outcome.changes.push(change);
+    }
+
+    #[inline(always)]
+    fn check<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
+        let op = self.edit.claim(self.owner.get(world)?.get());
+        if O::Target::LEVEL.is_some()
+            && self.edit.assigned().is_some_and(|new| !O::Target::measure(new).is_finite())
+        {
+            return Err(not_finite(&self.explain(world)));
+        }
+        // The variables cannot be destroyed, so nothing can conflict with an observation there.
+        if E::OBSERVES && !O::IS_OBJECT && op.holds_alone() {
+            return Ok(());
+        }
+        audit.claim(place(self.owner, world, N as u32), op, self, world)
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, world: &mut World<M>) {
+        if let Some(owner) = self.owner.get_mut(world) {
+            let before = O::Target::measure(owner.get());
+            self.edit.apply(owner.get_mut());
+            self.rise = O::Target::measure(owner.get()) - before;
+        }
+    }
+
+    #[inline(always)]
+    fn verify(&self, world: &World<M>) -> Result<(), Error> {
+        if !O::Target::HAS_INVARIANTS || E::OBSERVES {
+            return Ok(());
+        }
+        broken_invariant(self.owner.get(world)?, || {
+            self.owner.name(world).unwrap_or_else(|| world.variables_name())
+        })
+    }
+
+    fn undo(&mut self, world: &mut World<M>) {
+        if let Some(owner) = self.owner.get_mut(world) {
+            self.edit.undo(owner.get_mut());
+        }
+    }
+
+    #[inline(always)]
+    fn settle(&mut self, world: &mut World<M>, settlement: &mut Settlement) {
+        if (E::OBSERVES || O::Target::LEVEL.is_some())
+            && let Some(owner) = self.owner.get_mut(world)
+        {
+            self.edit.observe(owner.get_mut());
+            if let Some(level) = O::Target::LEVEL {
+                let height = O::Target::measure(owner.get());
+                self.owner.move_level(world, level, settlement.now, self.rise, height);
+            }
+        }
+    }
+}
+
+#[cold]
+fn not_finite(change: &ChangeRecord) -> Error {
+    Error::new(ErrorKind::Overflow, format!("a level must be a finite number: {change}"))
+}

@@ -1,0 +1,124 @@
+use super::change::place;
+use super::claim::{Explain, Op, Place};
+use super::field::{Holder, Owner};
+use super::{Agenda, Audit, ChangeRecord, Effects, Footprint, Operation, Outcome, Settlement};
+use crate::model::outline::EventOutline;
+use crate::model::{Error, HasObject, Id, Object};
+use crate::state::{Names, Value, World, broken_invariant, state_of};
+use crate::time::Time;
+
+/// The change that creates an object; see [`Context::create`](crate::model::Context::create).
+#[derive(Debug)]
+#[must_use = "the object is only created if the rule returns this change"]
+pub struct Create<T: Object> {
+    id: Id<T>,
+    object: Option<T>,
+    /// The heights of its levels at creation, before the step's other changes move them.
+    heights: smallvec::SmallVec<[f64; 2]>,
+}
+
+impl<T: Object> Create<T> {
+    #[inline(always)]
+    pub(crate) fn new(id: Id<T>, object: T) -> Self {
+        let mut heights = smallvec::SmallVec::new();
+        object.measure_levels(|_, height| heights.push(height));
+        Self { id, object: Some(object), heights }
+    }
+
+    /// The id that the object will have.
+    #[inline(always)]
+    pub fn id(&self) -> Id<T> {
+        self.id
+    }
+}
+
+impl<M: HasObject<T>, T: Object> Effects<M> for Create<T> {
+    fn outline(outline: &mut EventOutline, _: bool) {
+        outline.add_change(Some(T::type_name()), None, Operation::Create);
+    }
+
+    fn describe(&self, world: &World<M>, _: Time, outcome: &mut Outcome) {
+        let fields = self
+            .object
+            .iter()
+            .map(|object| Value::Record(String::new(), state_of(object, None, world).fields));
+        outcome.changes.push(ChangeRecord::new(
+            world,
+            self.id.name(world),
+            None,
+            Operation::Create,
+            fields.collect(),
+        ));
+    }
+
+    #[inline(always)]
+    fn creations(&self) -> u32 {
+        1
+    }
+
+    #[inline(always)]
+    fn create(&mut self, world: &mut World<M>) {
+        if let Some(object) = self.object.take() {
+            M::store_mut(&mut world.parts).place(self.id, object);
+        }
+    }
+
+    #[inline(always)]
+    fn verify(&self, world: &World<M>) -> Result<(), Error> {
+        if T::HAS_INVARIANTS {
+            broken_invariant(self.id.get(world)?, || world.name_of(self.id))
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline(always)]
+    fn settle(&mut self, world: &mut World<M>, settlement: &mut Settlement) {
+        let store = M::store_mut(&mut world.parts);
+        store.confirm();
+        for level in 0..T::LEVELS.len() {
+            store.move_level(self.id, level, settlement.now, self.heights[level], self.heights[level]);
+        }
+    }
+}
+
+/// The change that destroys an object; see [`destroy`].
+#[derive(Debug)]
+#[must_use = "the object is only destroyed if the rule returns this change"]
+pub struct Destroy<T: Object>(Id<T>);
+
+/// Destroys an object at the end of the step. No other event of the step may change it.
+#[inline(always)]
+pub fn destroy<T: Object>(id: Id<T>) -> Destroy<T> {
+    Destroy(id)
+}
+
+impl<T: Object> Explain for Destroy<T> {
+    fn explain(&self, names: &dyn Names) -> ChangeRecord {
+        ChangeRecord::new(names, self.0.name(names), None, Operation::Destroy, Vec::new())
+    }
+}
+
+impl<M: HasObject<T>, T: Object> Effects<M> for Destroy<T> {
+    // The bit before the first field's: a rule may change what it destroys, but not destroy it twice.
+    const FOOTPRINT: Footprint = Footprint::field(T::IDENT, 127);
+
+    fn outline(outline: &mut EventOutline, _: bool) {
+        outline.add_change(Some(T::type_name()), None, Operation::Destroy);
+    }
+
+    fn describe(&self, world: &World<M>, _: Time, outcome: &mut Outcome) {
+        outcome.changes.push(self.explain(world));
+    }
+
+    #[inline(always)]
+    fn check<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
+        self.0.get(world)?;
+        audit.claim(place(self.0, world, Place::WHOLE), Op::Destroy, self, world)
+    }
+
+    #[inline(always)]
+    fn commit<A: Agenda<M> + ?Sized>(&mut self, world: &mut World<M>, now: Time, _: &mut A) {
+        M::store_mut(&mut world.parts).remove(self.0, now);
+    }
+}

@@ -1,0 +1,43 @@
+//! What rules return: state changes and follow-up events, as values.
+//!
+//! | To | Return |
+//! |---|---|
+//! | change a field | `id.field().set(value)`, `Model::variable().add(1)`; see [`FieldRef`] |
+//! | create, destroy | [`cx.create(object)`](crate::model::Context::create), [`destroy`] |
+//! | schedule, cancel | `event.now()`, `.after(delay)`, `.at(time)`, `.cancel()`; see [`Event`](crate::model::Event) |
+//! | end the run | [`stop`], [`fail`] |
+//! | do nothing; do several things | `()`; a tuple or an array |
+//! | do it on a condition | an `Option`, as from `condition.then(\|\| …)`; [`Left`] or [`Right`] |
+//! | do it for each item | [`each`] |
+//! | mix any of these in loops and branches | a [`Batch`] |
+
+mod batch;
+mod change;
+mod claim;
+mod combine;
+mod control;
+mod edit;
+mod field;
+mod follow_up;
+mod lifecycle;
+mod merge;
+mod number;
+mod outcome;
+mod protocol;
+mod resolve;
+mod within;
+
+pub use batch::Batch;
+pub use change::Change;
+pub use combine::Either::{Left, Right};
+pub use combine::{Each, Either, each};
+pub use control::{Fail, Stop, fail, stop};
+pub use field::{FieldRef, Owner, Variables};
+pub use follow_up::{Cancel, FollowUp, Later, Now};
+pub use lifecycle::{Create, Destroy, destroy};
+pub use number::Number;
+pub use outcome::{ChangeRecord, EventRecord, Mark, Operation, Outcome, TimedEvent};
+pub use protocol::{Agenda, Audit, Effects, Footprint, Settlement};
+pub use within::Within;
+
+pub(crate) use merge::{Merge, MergeBuffers};

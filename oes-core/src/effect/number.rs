@@ -1,0 +1,59 @@
+use serde::Serialize;
+
+use super::claim::Op;
+use crate::time::Time;
+
+/// The type of a field that rules can `add` to: an integer of up to 64 bits, `f64`, or [`Time`].
+#[diagnostic::on_unimplemented(message = "`{Self}` is not a number that changes can add to")]
+pub trait Number: Copy + Serialize + Send + Sync + 'static {
+    #[doc(hidden)]
+    fn claim_add(self, amount: Self, subtract: bool) -> Op<'static>;
+
+    /// Wraps, as a sum that fits may not fit on the way.
+    #[doc(hidden)]
+    fn plus(self, amount: Self, subtract: bool) -> Self;
+}
+
+macro_rules! integers {
+    ($($integer:ty)*) => {$(
+        impl Number for $integer {
+            #[inline(always)]
+            fn claim_add(self, amount: Self, subtract: bool) -> Op<'static> {
+                let sum = if subtract { self.checked_sub(amount) } else { self.checked_add(amount) };
+                let amount = if subtract { -(amount as i128) } else { amount as i128 };
+                let range = &(Self::MIN as i128, Self::MAX as i128);
+                Op::AddInteger { value: self as i128, amount, range, fits: sum.is_some() }
+            }
+
+            #[inline(always)]
+            fn plus(self, amount: Self, subtract: bool) -> Self {
+                if subtract { self.wrapping_sub(amount) } else { self.wrapping_add(amount) }
+            }
+        }
+    )*};
+}
+integers!(u8 u16 u32 u64 usize i8 i16 i32 i64 isize);
+
+impl Number for f64 {
+    #[inline(always)]
+    fn claim_add(self, amount: Self, subtract: bool) -> Op<'static> {
+        Op::AddFloat { value: self, amount: if subtract { -amount } else { amount } }
+    }
+
+    #[inline(always)]
+    fn plus(self, amount: Self, subtract: bool) -> Self {
+        if subtract { self - amount } else { self + amount }
+    }
+}
+
+impl Number for Time {
+    #[inline(always)]
+    fn claim_add(self, amount: Self, subtract: bool) -> Op<'static> {
+        self.ticks().claim_add(amount.ticks(), subtract)
+    }
+
+    #[inline(always)]
+    fn plus(self, amount: Self, subtract: bool) -> Self {
+        Self::from_ticks(self.ticks().plus(amount.ticks(), subtract))
+    }
+}

@@ -1,0 +1,1 @@
+//! Pacing to the wall clock.

@@ -1,0 +1,224 @@
+use std::ops::ControlFlow;
+
+use super::{Simulation, Step};
+use crate::model::{Context, Error, Model};
+use crate::time::{IntoTime, Time, TimeError};
+
+/// How far to run. Every run also ends when a rule stops it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[must_use]
+pub struct Until {
+    goal: Goal,
+    steps: u64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Goal {
+    End,
+    Time(Result<Time, TimeError>),
+    Empty,
+}
+
+impl Until {
+    /// To the time that the model's set-up names, or else until nothing is pending.
+    pub fn end() -> Self {
+        Self { goal: Goal::End, steps: u64::MAX }
+    }
+
+    /// Through every step at this time. The clock then shows it, even if nothing is pending earlier.
+    pub fn time(time: impl IntoTime) -> Self {
+        Self { goal: Goal::Time(time.into_time()), ..Self::end() }
+    }
+
+    /// Until nothing is pending. The clock then shows the time of the last step.
+    pub fn empty() -> Self {
+        Self { goal: Goal::Empty, ..Self::end() }
+    }
+
+    /// For this many steps, or until nothing is pending.
+    pub fn steps(count: u64) -> Self {
+        Self::empty().or_steps(count)
+    }
+
+    /// Also ends after this many steps.
+    pub fn or_steps(self, count: u64) -> Self {
+        Self { steps: count, ..self }
+    }
+
+    pub(crate) fn step_limit(self) -> u64 {
+        self.steps
+    }
+}
+
+/// Why a run ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// The clock reached the time given.
+    Time,
+    /// The number of steps given was taken.
+    Steps,
+    /// Nothing is pending.
+    Empty,
+    /// A rule stopped the run. It stays stopped.
+    Stopped,
+    /// The caller's condition or observer ended it.
+    Interrupted,
+}
+
+/// Called after each step, with its description if one was asked for.
+type AfterStep<'a, M> = &'a mut dyn FnMut(&Step, &Simulation<M>) -> ControlFlow<()>;
+
+impl<M: Model> Simulation<M> {
+    /// Runs on. Running to 10 and then to 20 equals running to 20.
+    ///
+    /// # Errors
+    /// If a step fails, which leaves the state as it was before that step, or the time is not valid.
+    pub fn run(&mut self, until: Until) -> Result<Ending, Error> {
+        self.drive(until, false, None)
+    }
+
+    /// Runs on as [`run`](Self::run) does, but takes a step only while the condition holds.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run).
+    pub fn run_while(
+        &mut self,
+        until: Until,
+        mut condition: impl FnMut(&Context<'_, M>) -> bool,
+    ) -> Result<Ending, Error> {
+        if !condition(&self.state()) {
+            return Ok(Ending::Interrupted);
+        }
+        let flow = |holds| if holds { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
+        self.drive(until, false, Some(&mut |_, simulation| flow(condition(&simulation.state()))))
+    }
+
+    /// Runs on as [`run`](Self::run) does, and shows the observer each step and the state after it.
+    /// The observer can end the run with `ControlFlow::Break`.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run). The error carries the last few steps.
+    pub fn observe(
+        &mut self,
+        until: Until,
+        mut observer: impl FnMut(&Step, &Self) -> ControlFlow<()>,
+    ) -> Result<Ending, Error> {
+        self.drive(until, true, Some(&mut observer))
+    }
+
+    /// Takes one step and describes it, unless nothing is pending or the run has stopped.
+    ///
+    /// # Errors
+    /// If the step fails, which leaves the state as it was.
+    pub fn step(&mut self) -> Result<Option<Step>, Error> {
+        let mut taken = None;
+        self.observe(Until::steps(1), |step, _| {
+            taken = Some(step.clone());
+            ControlFlow::Continue(())
+        })?;
+        Ok(taken)
+    }
+
+    /// The time at which a run with this goal ends, if it has one.
+    pub(crate) fn end_time(&self, until: Until) -> Result<Option<Time>, Error> {
+        match until.goal {
+            Goal::Empty => Ok(None),
+            Goal::End => Ok(self.progress.horizon.map(|horizon| horizon.max(self.now()))),
+            Goal::Time(Ok(time)) if time >= self.now() => Ok(Some(time)),
+            Goal::Time(Ok(time)) => {
+                Err(Error::input(format!("cannot run until {time}: the clock shows {}", self.now())))
+            }
+            Goal::Time(Err(error)) => Err(Error::input(format!("cannot run until that time: {error}"))),
+        }
+    }
+
+    fn drive(
+        &mut self,
+        until: Until,
+        describe: bool,
+        after_step: Option<AfterStep<'_, M>>,
+    ) -> Result<Ending, Error> {
+        let end = self.end_time(until)?;
+        let last_step = self.progress.steps.saturating_add(until.steps);
+        let mut watch =
+            after_step.map(|after_step| Watch { after_step, describe, recent: Default::default() });
+        let mut advance = |simulation: &mut Self, limit| match &mut watch {
+            None => simulation.advance(limit, last_step),
+            Some(watch) => simulation.advance_watched(limit, last_step, watch),
+        };
+
+        let warm_up = self.settings.warm_up;
+        if self.progress.warming_up && end.is_none_or(|end| end >= warm_up) {
+            if let Some(ending) = advance(self, warm_up - Time::from_ticks(1))? {
+                return Ok(ending);
+            }
+            if end.is_none() && self.calendar.len() == 0 {
+                return Ok(Ending::Empty);
+            }
+            self.calendar.open_at(warm_up);
+            self.world.reset_statistics(warm_up);
+            self.progress.warming_up = false;
+        }
+        if let Some(ending) = advance(self, end.unwrap_or(Time::MAX))? {
+            return Ok(ending);
+        }
+        end.inspect(|end| self.calendar.skip_to(*end));
+        Ok(if end.is_some() { Ending::Time } else { Ending::Empty })
+    }
+
+    /// Takes the steps up to `limit`, unless the run ends earlier for another reason.
+    #[inline(never)]
+    fn advance(&mut self, limit: Time, last_step: u64) -> Result<Option<Ending>, Error> {
+        loop {
+            if let Some(ending) = self.early_ending(last_step) {
+                return Ok(Some(ending));
+            }
+            if !self.step_until(limit)? {
+                return Ok(None);
+            }
+        }
+    }
+
+    fn advance_watched(
+        &mut self,
+        limit: Time,
+        last_step: u64,
+        watch: &mut Watch<'_, M>,
+    ) -> Result<Option<Ending>, Error> {
+        const STEPS_IN_ERRORS: usize = 3;
+        loop {
+            if let Some(ending) = self.early_ending(last_step) {
+                return Ok(Some(ending));
+            }
+            let step = if watch.describe {
+                let with_history =
+                    |error: Error| error.after_steps(watch.recent.iter().map(Step::excerpt).collect());
+                self.described_step_until(limit).map_err(with_history)?
+            } else {
+                self.advance(limit, self.progress.steps + 1)?.map(|_| Step::default())
+            };
+            let Some(step) = step else { return Ok(None) };
+            if (watch.after_step)(&step, self).is_break() {
+                return Ok(Some(Ending::Interrupted));
+            }
+            watch.recent.push_back(step);
+            watch.recent.drain(..watch.recent.len().saturating_sub(STEPS_IN_ERRORS));
+        }
+    }
+
+    #[inline(always)]
+    fn early_ending(&self, last_step: u64) -> Option<Ending> {
+        if self.progress.stopped {
+            Some(Ending::Stopped)
+        } else {
+            (self.progress.steps >= last_step).then_some(Ending::Steps)
+        }
+    }
+}
+
+struct Watch<'a, M: Model> {
+    after_step: AfterStep<'a, M>,
+    describe: bool,
+    recent: std::collections::VecDeque<Step>,
+}

@@ -1,0 +1,117 @@
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::Error;
+use crate::random::Key;
+use crate::time::Time;
+
+/// How a simulation runs, apart from the model's parameters.
+///
+/// A bare seed converts into it, so `Simulation::new(params, 7)` works.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Settings {
+    /// With `replication`, it determines all random streams. The default is 1.
+    pub seed: u64,
+    /// The number of the replication. The default is 0.
+    pub replication: u64,
+    /// What a step does with simultaneous events.
+    pub ties: Ties,
+    /// The time at which statistics start afresh, before the steps at that time.
+    pub warm_up: Time,
+    /// The longest allowed chain of zero-delay follow-ups. The default is 1,000,000.
+    pub zeno_limit: u32,
+    /// The most events that may be pending, counted before a step cancels or coalesces any. The default
+    /// is 50 million.
+    pub pending_limit: usize,
+    /// How many threads evaluate the rules of wide steps, with the `parallel` feature. It never affects
+    /// a result. The default is 1.
+    #[serde(skip, default = "one_thread")]
+    pub threads: usize,
+}
+
+fn one_thread() -> usize {
+    1
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self::from(1)
+    }
+}
+
+impl From<u64> for Settings {
+    fn from(seed: u64) -> Self {
+        Self {
+            seed,
+            replication: 0,
+            ties: Ties::Simultaneous,
+            warm_up: Time::ZERO,
+            zeno_limit: 1_000_000,
+            pending_limit: 50_000_000,
+            threads: one_thread(),
+        }
+    }
+}
+
+macro_rules! setters {
+    ($($method:ident($field:ident: $kind:ty);)*) => {$(
+        #[doc = concat!("Sets [`", stringify!($field), "`](Self::", stringify!($field), ").")]
+        #[must_use]
+        pub fn $method(self, $field: $kind) -> Self {
+            Self { $field, ..self }
+        }
+    )*};
+}
+
+impl Settings {
+    setters! {
+        with_seed(seed: u64);
+        with_replication(replication: u64);
+        with_ties(ties: Ties);
+        with_warm_up(warm_up: Time);
+        with_zeno_limit(zeno_limit: u32);
+        with_pending_limit(pending_limit: usize);
+        with_threads(threads: usize);
+    }
+
+    pub(crate) fn key(&self) -> Key {
+        Key::ROOT.with(self.seed).with(self.replication)
+    }
+}
+
+/// What a step does with the events that share the least time and priority.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Ties {
+    /// All occur together, and all their rules see the same state.
+    #[default]
+    Simultaneous,
+    /// Only the one scheduled first occurs.
+    Fifo,
+    /// Only the one scheduled last occurs.
+    Lifo,
+}
+
+impl fmt::Display for Ties {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Simultaneous => "simultaneous",
+            Self::Fifo => "fifo",
+            Self::Lifo => "lifo",
+        })
+    }
+}
+
+impl FromStr for Ties {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let known =
+            [Self::Simultaneous, Self::Fifo, Self::Lifo].into_iter().find(|ties| ties.to_string() == text);
+        known.ok_or_else(|| Error::input(format!("`{text}` is not one of simultaneous, fifo and lifo")))
+    }
+}

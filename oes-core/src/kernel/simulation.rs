@@ -1,0 +1,162 @@
+use std::fmt;
+
+use super::Settings;
+use super::calendar::Calendar;
+use super::transaction::{Single, transact};
+use super::wide::Wide;
+use crate::effect::{Effects, MergeBuffers};
+use crate::model::{Context, Error, Init, Model, guarded};
+use crate::state::World;
+use crate::stats::{Statistics, Window};
+use crate::time::Time;
+
+/// One run of the model `M`: its clock, objects, pending events and statistics.
+///
+/// A clone continues exactly as the original would.
+#[derive(Clone)]
+pub struct Simulation<M: Model> {
+    pub(super) world: World<M>,
+    pub(super) calendar: Calendar<M>,
+    pub(super) settings: Settings,
+    pub(super) progress: Progress,
+    pub(super) scratch: Scratch<M>,
+}
+
+#[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize)]
+pub(super) struct Progress {
+    pub(super) steps: u64,
+    pub(super) events: u64,
+    /// Where the model's set-up ends the run.
+    pub(super) horizon: Option<Time>,
+    pub(super) warming_up: bool,
+    pub(super) stopped: bool,
+}
+
+/// Memory that steps reuse.
+pub(super) struct Scratch<M: Model> {
+    /// The events of the current step.
+    pub(super) events: Vec<M::Event>,
+    /// For each, how many of its type occurred before.
+    pub(super) occurrences: Vec<u64>,
+    pub(super) wide: Wide<M>,
+    pub(super) merge: MergeBuffers,
+    /// The event types seen near the Zeno limit, and the instant.
+    pub(super) zeno_suspects: (Time, Vec<String>),
+}
+
+impl<M: Model> Default for Scratch<M> {
+    fn default() -> Self {
+        let (events, occurrences, wide, merge, zeno_suspects) = Default::default();
+        Self { events, occurrences, wide, merge, zeno_suspects }
+    }
+}
+
+impl<M: Model> Clone for Scratch<M> {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl<M: Model> Simulation<M> {
+    /// Sets the model up at time 0. `settings` may be just a seed.
+    ///
+    /// # Errors
+    /// If the set-up fails, or its first events or names are not valid.
+    pub fn new(params: M::Params, settings: impl Into<Settings>) -> Result<Self, Error> {
+        Self::with_setup(params, settings, M::set_up)
+    }
+
+    /// Like [`new`](Self::new), with another set-up than the model's own: a state built by hand for a test.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn with_setup(
+        params: M::Params,
+        settings: impl Into<Settings>,
+        setup: impl FnOnce(&mut Init<M>) -> Result<M, Error>,
+    ) -> Result<Self, Error> {
+        let settings = settings.into();
+        Time::new(settings.warm_up).map_err(|error| Error::input(format!("the warm-up {error}")))?;
+        let start = Init::run(params, String::new(), settings.key(), setup)?;
+        let warming_up = settings.warm_up > Time::ZERO;
+        let mut simulation = Self {
+            world: start.world,
+            calendar: Calendar::new((Time::ZERO, 0)),
+            settings,
+            progress: Progress { horizon: start.horizon, warming_up, ..Progress::default() },
+            scratch: Scratch::default(),
+        };
+        simulation.apply(start.effects)?;
+        match guarded(|| simulation.statistics())?.repeated_name() {
+            None => Ok(simulation),
+            Some(name) => {
+                Err(Error::model(format!("{} has more than one statistic named `{name}`", M::type_name()))
+                    .with_help("rename a field, or name a level with `#[oes(level = \"…\")]`"))
+            }
+        }
+    }
+
+    /// Makes changes and schedules events from outside, between two steps, as if a rule had returned them.
+    ///
+    /// # Errors
+    /// Where a step with these effects would fail. Nothing has changed then.
+    pub fn apply<Fx: Effects<M>>(&mut self, effects: Fx) -> Result<(), Error> {
+        let Self { world, calendar, settings, scratch, .. } = self;
+        calendar.depth = 0;
+        self.progress.stopped |= transact(Single(effects), world, calendar, settings, &mut scratch.merge)?;
+        Ok(())
+    }
+
+    /// The clock.
+    pub fn now(&self) -> Time {
+        self.calendar.now
+    }
+
+    /// The state, as a rule would see it: `sim.state()[id]`, `sim.state().vars()`.
+    pub fn state(&self) -> Context<'_, M> {
+        Context::for_reading(&self.world, self.now())
+    }
+
+    /// The settings.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The time at which the model's set-up ends a run, if it names one.
+    pub fn horizon(&self) -> Option<Time> {
+        self.progress.horizon
+    }
+
+    /// How many steps have been taken.
+    pub fn step_count(&self) -> u64 {
+        self.progress.steps
+    }
+
+    /// How many events have occurred.
+    pub fn event_count(&self) -> u64 {
+        self.progress.events
+    }
+
+    /// How many events are pending.
+    pub fn pending_count(&self) -> usize {
+        self.calendar.len()
+    }
+
+    /// The figures from the end of the warm-up to the clock. During the warm-up all are absent.
+    pub fn statistics(&self) -> Statistics {
+        let mut statistics = self.world.statistics(Window { start: self.settings.warm_up, end: self.now() });
+        if self.progress.warming_up {
+            statistics.blank();
+        }
+        statistics
+    }
+}
+
+impl<M: Model> fmt::Debug for Simulation<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Simulation")
+            .field("model", &M::NAME)
+            .field("now", &self.now())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,254 @@
+//! A priority queue on integer times that keeps equal times in the order of their arrival.
+//!
+//! The earliest few entries sit in a sorted vector, which is all that a small model ever uses. The rest
+//! sit in a radix wheel: level L has 64 buckets of 64ᴸ ticks, and an entry's level is the highest base-64
+//! digit in which its time differs from `base`. When the vector runs dry, the earliest bucket refills it,
+//! or is first spread over the levels below.
+
+const DIGIT_BITS: u32 = 6;
+const SLOTS: usize = 1 << DIGIT_BITS;
+const LEVELS: usize = 64usize.div_ceil(DIGIT_BITS as usize);
+
+/// A bucket of at most this many entries is sorted rather than spread.
+const SORT_LIMIT: usize = 24;
+/// The sorted vector moves into the wheel when it grows past this.
+const FRONT_LIMIT: usize = 40;
+/// Buckets are chains of blocks from one pool, so memory follows the entries wherever they move.
+const BLOCK: usize = 64;
+
+type Entry<T> = (u64, T);
+
+#[derive(Clone)]
+struct Bucket<T> {
+    full: Vec<Vec<Entry<T>>>,
+    last: Vec<Entry<T>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Timeline<T> {
+    /// The entries before `horizon`, latest first.
+    front: Vec<Entry<T>>,
+    /// `u64::MAX` while the wheel is empty.
+    horizon: u64,
+    /// No entry of the wheel is earlier.
+    base: u64,
+    buckets: Vec<Bucket<T>>,
+    /// A bit for each bucket with entries.
+    occupied: [u64; LEVELS],
+    spare_blocks: Vec<Vec<Entry<T>>>,
+    /// The blocks of the bucket being emptied.
+    moving: Vec<Vec<Entry<T>>>,
+}
+
+impl<T> Timeline<T> {
+    pub(super) fn new() -> Self {
+        let (front, buckets, spare_blocks, moving) = Default::default();
+        Self { front, horizon: u64::MAX, base: 0, buckets, occupied: [0; LEVELS], spare_blocks, moving }
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, time: u64, item: T) {
+        if time >= self.horizon {
+            self.push_to_wheel(time, item);
+        } else if self.front.len() < FRONT_LIMIT {
+            self.push_to_front(time, item);
+        } else {
+            self.spill(time, item);
+        }
+    }
+
+    #[inline(always)]
+    fn push_to_front(&mut self, time: u64, item: T) {
+        self.front.push((time, item));
+        let mut position = self.front.len() - 1;
+        while position > 0 && self.front[position - 1].0 <= time {
+            self.front.swap(position - 1, position);
+            position -= 1;
+        }
+    }
+
+    /// Removes the earliest entry, unless it is after `limit`.
+    #[inline(always)]
+    pub(super) fn pop(&mut self, limit: u64) -> Option<Entry<T>> {
+        if self.front.is_empty() {
+            self.refill(limit);
+        }
+        self.front.pop_if(|(time, _)| *time <= limit)
+    }
+
+    /// Whether another entry has the time of the one just popped.
+    #[inline(always)]
+    pub(super) fn has_tie(&self, time: u64) -> bool {
+        self.front.last().is_some_and(|(next, _)| *next == time)
+    }
+
+    /// Removes the other entries with the time of the one just popped.
+    #[inline]
+    pub(super) fn drain_ties(&mut self, time: u64) -> impl Iterator<Item = T> {
+        let later = self.front.partition_point(|(next, _)| *next > time);
+        self.front.drain(later..).rev().map(|(_, item)| item)
+    }
+
+    /// All entries. Those of equal time come in order.
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Entry<T>> {
+        let wheel = self.buckets.iter().flat_map(|bucket| bucket.full.iter().flatten().chain(&bucket.last));
+        self.front.iter().rev().chain(wheel)
+    }
+
+    pub(super) fn retain(&mut self, mut keep: impl FnMut(u64, &T) -> bool) {
+        self.front.retain(|(time, item)| keep(*time, item));
+        self.rebuild(self.base, keep);
+    }
+
+    #[inline]
+    fn push_to_wheel(&mut self, time: u64, item: T) {
+        let level = (63 - ((time ^ self.base) | 1).leading_zeros()) / DIGIT_BITS;
+        let slot = (time >> (level * DIGIT_BITS)) as usize % SLOTS;
+        self.occupied[level as usize] |= 1 << slot;
+        let bucket = &mut self.buckets[level as usize * SLOTS + slot];
+        if bucket.last.len() == bucket.last.capacity() {
+            Self::add_block(bucket, &mut self.spare_blocks);
+        }
+        bucket.last.push((time, item));
+    }
+
+    #[inline(never)]
+    fn add_block(bucket: &mut Bucket<T>, spare_blocks: &mut Vec<Vec<Entry<T>>>) {
+        let block = spare_blocks.pop().unwrap_or_else(|| Vec::with_capacity(BLOCK));
+        let filled = std::mem::replace(&mut bucket.last, block);
+        if !filled.is_empty() {
+            bucket.full.push(filled);
+        }
+    }
+
+    /// Moves the sorted vector and one more entry into the wheel.
+    #[inline(never)]
+    fn spill(&mut self, time: u64, item: T) {
+        self.buckets.resize_with(LEVELS * SLOTS, || Bucket { full: Vec::new(), last: Vec::new() });
+        self.push_to_front(time, item);
+        let earliest = self.front[self.front.len() - 1].0;
+        if earliest < self.base {
+            // Only after a failed step or a cancelled event moved the wheel past the clock.
+            self.rebuild(0, |_, _| true);
+        }
+        while let Some((time, item)) = self.front.pop() {
+            self.push_to_wheel(time, item);
+        }
+        self.horizon = self.base;
+    }
+
+    fn rebuild(&mut self, base: u64, mut keep: impl FnMut(u64, &T) -> bool) {
+        while let Some((level, slot)) = self.earliest_bucket() {
+            self.detach(level, slot);
+        }
+        self.base = base;
+        self.empty_moving(|timeline, (time, item)| {
+            if keep(time, &item) {
+                timeline.push_to_wheel(time, item);
+            }
+        });
+    }
+
+    #[inline]
+    fn earliest_bucket(&self) -> Option<(usize, usize)> {
+        let level = self.occupied.iter().position(|slots| *slots != 0)?;
+        Some((level, self.occupied[level].trailing_zeros() as usize))
+    }
+
+    /// Moves a bucket's blocks to `moving`.
+    fn detach(&mut self, level: usize, slot: usize) {
+        self.occupied[level] &= !(1 << slot);
+        let bucket = &mut self.buckets[level * SLOTS + slot];
+        self.moving.append(&mut bucket.full);
+        self.moving.push(std::mem::take(&mut bucket.last));
+    }
+
+    #[inline]
+    fn empty_moving(&mut self, mut take: impl FnMut(&mut Self, Entry<T>)) {
+        let mut moving = std::mem::take(&mut self.moving);
+        for mut block in moving.drain(..) {
+            block.drain(..).for_each(|entry| take(self, entry));
+            self.spare_blocks.push(block);
+        }
+        self.moving = moving;
+    }
+
+    /// Fills the empty sorted vector, unless the earliest bucket starts after `limit`.
+    #[inline(never)]
+    fn refill(&mut self, limit: u64) {
+        while let Some((level, slot)) = self.earliest_bucket() {
+            let shift = level as u32 * DIGIT_BITS;
+            let start = ((self.base >> shift) & !(SLOTS as u64 - 1) | slot as u64) << shift;
+            if start > limit {
+                return;
+            }
+            self.base = start;
+            let bucket = &mut self.buckets[level * SLOTS + slot];
+            if bucket.full.is_empty() && bucket.last.len() <= SORT_LIMIT {
+                self.occupied[level] &= !(1 << slot);
+                self.front.extend(bucket.last.drain(..).rev());
+                self.front.sort_by_key(|(time, _)| std::cmp::Reverse(*time));
+            } else {
+                self.detach(level, slot);
+                let first = self.moving[0][0].0;
+                if self.moving.iter().flatten().any(|(time, _)| *time != first) {
+                    self.empty_moving(|timeline, (time, item)| timeline.push_to_wheel(time, item));
+                    continue;
+                }
+                self.empty_moving(|timeline, entry| timeline.front.push(entry));
+                self.front.reverse();
+            }
+            let emptied = self.occupied[level..].iter().all(|slots| *slots == 0);
+            self.horizon = if emptied { u64::MAX } else { start + (1 << shift) };
+            return;
+        }
+        self.horizon = u64::MAX;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
+
+    use super::Timeline;
+
+    /// Runs phases of growth and decline, at scales from all ties to the whole range, beside a B-tree.
+    #[test]
+    fn equals_a_sorted_set() {
+        for seed in 0..200 {
+            let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+            let (mut timeline, mut expected) = (Timeline::new(), BTreeSet::new());
+            let (mut now, scale) = (0u64, rng.random_range(1..50));
+            for serial in 0..4000 {
+                let growing = serial / 500 % 2 == 0;
+                let span = 1u64 << rng.random_range(0..=scale);
+                if rng.random_bool(if growing { 0.8 } else { 0.3 }) {
+                    let from = if rng.random_ratio(1, 300) { now / 2 } else { now };
+                    let time = from + rng.random_range(0..span);
+                    timeline.push(time, serial);
+                    expected.insert((time, serial));
+                } else if rng.random_ratio(1, 200) {
+                    timeline.retain(|_, item| item % 3 != 0);
+                    expected.retain(|(_, item)| item % 3 != 0);
+                } else {
+                    let due = expected.first().copied().filter(|(time, _)| *time <= now + span);
+                    assert_eq!(timeline.pop(now + span), due, "seed {seed}");
+                    let Some(entry) = due else { continue };
+                    expected.remove(&entry);
+                    now = entry.0;
+                    assert_eq!(timeline.has_tie(now), expected.first().is_some_and(|(time, _)| *time == now));
+                    if rng.random_bool(0.1) {
+                        let ties: Vec<_> =
+                            expected.extract_if(.., |(time, _)| *time == now).map(|e| e.1).collect();
+                        assert_eq!(timeline.drain_ties(now).collect::<Vec<_>>(), ties);
+                    }
+                }
+            }
+            let mut left: Vec<_> = timeline.iter().copied().collect();
+            left.sort_by_key(|(time, _)| *time);
+            assert_eq!(left, Vec::from_iter(expected));
+        }
+    }
+}

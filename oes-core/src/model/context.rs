@@ -1,0 +1,188 @@
+use std::cell::Cell;
+use std::fmt;
+use std::ops::Index;
+
+use rand::distr::Distribution;
+
+use super::{Cancellable, HasEvent, HasObject, Id, Model, Object, RawId, Watched};
+use crate::effect::Create;
+use crate::random::{Key, Stream};
+use crate::state::World;
+use crate::state::index::Values;
+use crate::time::Time;
+
+/// What a rule can see: the clock, objects, variables, parameters, pending events and its random stream.
+///
+/// `cx[id]` reads an object. If it has been destroyed, the step fails with an error that names it.
+pub struct Context<'a, M: Model> {
+    world: &'a World<M>,
+    now: Time,
+    occurrence: Cell<u64>,
+    stream: Cell<u64>,
+    creations: Cell<u32>,
+    /// Whether `create` may take ids. It may not on a worker thread, where earlier events' share is unknown.
+    takes_ids: bool,
+}
+
+impl<'a, M: Model> Context<'a, M> {
+    /// A context that must `begin` before a rule sees it.
+    #[inline(always)]
+    pub(crate) fn new(world: &'a World<M>, now: Time, takes_ids: bool) -> Self {
+        let (occurrence, stream, creations) = Default::default();
+        Self { world, now, occurrence, stream, creations, takes_ids }
+    }
+
+    /// Turns to this occurrence of the event type with this key.
+    #[inline(always)]
+    pub(crate) fn begin(&self, key: Key, occurrence: u64) {
+        self.occurrence.set(occurrence);
+        self.stream.set(key.stream(occurrence));
+        self.creations.set(0);
+    }
+
+    /// A context outside any step.
+    pub(crate) fn for_reading(world: &'a World<M>, now: Time) -> Self {
+        Self::new(world, now, false).side_stream(world.key, 0, 0)
+    }
+
+    /// The same view with stream `number` of the family that `purpose` derives from `key`.
+    #[inline(always)]
+    pub(crate) fn side_stream(&self, key: Key, purpose: u64, number: u64) -> Self {
+        let side = Self::new(self.world, self.now, false);
+        side.begin(key.sibling(purpose), number);
+        side
+    }
+
+    #[inline(always)]
+    pub(crate) fn takes_ids(&self) -> bool {
+        self.takes_ids
+    }
+
+    #[inline(always)]
+    pub(crate) fn world(&self) -> &'a World<M> {
+        self.world
+    }
+
+    /// How many events of this type occurred before this one.
+    #[inline(always)]
+    pub(crate) fn occurrence(&self) -> u64 {
+        self.occurrence.get()
+    }
+
+    #[inline(always)]
+    pub(crate) fn creations(&self) -> u32 {
+        self.creations.get()
+    }
+
+    /// The clock.
+    #[inline]
+    pub fn now(&self) -> Time {
+        self.now
+    }
+
+    /// The parameters.
+    #[inline]
+    pub fn params(&self) -> &'a M::Params {
+        &self.world.params
+    }
+
+    /// The model-wide variables.
+    #[inline]
+    pub fn vars(&self) -> &'a M {
+        &self.world.vars
+    }
+
+    /// The object, unless it has been destroyed.
+    #[inline]
+    pub fn get<T: Object>(&self, id: Id<T>) -> Option<&'a T>
+    where
+        M: HasObject<T>,
+    {
+        M::store(&self.world.parts).get(id)
+    }
+
+    /// The object that the set-up created under this name, unless it has been destroyed.
+    pub fn find<T: Object>(&self, name: &str) -> Option<Id<T>>
+    where
+        M: HasObject<T>,
+    {
+        M::store(&self.world.parts).find(name)
+    }
+
+    /// All objects of a type. The order is reproducible, and is that of creation until one is destroyed.
+    #[inline]
+    pub fn objects<T: Object>(&self) -> impl ExactSizeIterator<Item = (Id<T>, &'a T)> + use<'a, M, T>
+    where
+        M: HasObject<T>,
+    {
+        M::store(&self.world.parts).iter()
+    }
+
+    /// The change that creates an object. The rule must return it, and can use its [id](Create::id) in
+    /// other changes and in follow-ups.
+    #[inline]
+    pub fn create<T: Object>(&self, object: T) -> Create<T>
+    where
+        M: HasObject<T>,
+    {
+        self.creations.set(self.creations.get() + 1);
+        let id = if self.takes_ids { M::store(&self.world.parts).reserve() } else { Ok(RawId::NONE) };
+        Create::new(Id::from_raw(id.unwrap_or_else(|error| error.raise())), object)
+    }
+
+    /// The earliest pending event of a type, with its time. The events of this step are no longer pending.
+    #[inline]
+    pub fn next<E: Watched>(&self) -> Option<(Time, &'a E)>
+    where
+        M: HasEvent<E>,
+    {
+        M::book(&self.world.parts).schedule.first()
+    }
+
+    /// Whether an event equal to this one is pending. The events of this step are no longer pending.
+    #[inline]
+    pub fn is_pending<E: Cancellable>(&self, event: &E) -> bool
+    where
+        M: HasEvent<E>,
+    {
+        M::book(&self.world.parts).values.count(event) > 0
+    }
+
+    /// Draws from a [`Dist`](crate::random::Dist) or any distribution of `rand` and `rand_distr`.
+    #[inline]
+    pub fn sample<T>(&self, distribution: &impl Distribution<T>) -> T {
+        distribution.sample(&mut self.rng())
+    }
+
+    /// Draws `true` with this probability, which must lie between 0 and 1.
+    #[inline]
+    pub fn chance(&self, probability: f64) -> bool {
+        match rand::distr::Bernoulli::new(probability) {
+            Ok(coin) => self.sample(&coin),
+            Err(_) => {
+                super::Error::model(format!("the probability {probability} is not between 0 and 1")).raise()
+            }
+        }
+    }
+
+    /// This occurrence's random stream, for the methods of `rand`.
+    #[inline]
+    pub fn rng(&self) -> Stream<'_> {
+        Stream(&self.stream)
+    }
+}
+
+impl<M: HasObject<T>, T: Object> Index<Id<T>> for Context<'_, M> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, id: Id<T>) -> &T {
+        self.get(id).unwrap_or_else(|| self.world.missing(id).raise())
+    }
+}
+
+impl<M: Model> fmt::Debug for Context<'_, M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Context").field("now", &self.now).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,128 @@
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::outline::ModelOutline;
+use super::scope::Scope;
+use super::{Context, Error, Event, Fields, Init, Object, Params, Pending};
+use crate::effect::Effects;
+use crate::state::{Book, Instances, Part, Store};
+use crate::stats::Statistics;
+
+/// A model: a struct of the model-wide variables, which lists its object and event types. Derive it,
+/// and implement [`Setup`].
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a model",
+    note = "add `#[derive(Model, Clone, Serialize, Deserialize)]` and `#[oes(events(…))]` to `{Self}`"
+)]
+pub trait Model: Fields {
+    /// The parameters, from `#[oes(params = …)]`.
+    type Params: Params;
+
+    /// The name in results and files: the type's name in kebab case, or `#[oes(name = "…")]`.
+    const NAME: &'static str;
+
+    /// Whether simultaneous events are meant to act in lockstep, from `#[oes(synchronous)]`.
+    #[doc(hidden)]
+    const SYNCHRONOUS: bool;
+    /// Whether any event type, here or in a component, is cancellable.
+    #[doc(hidden)]
+    const CANCELS: bool;
+    /// Whether any event type, here or in a component, has a priority other than 0.
+    #[doc(hidden)]
+    const PRIORITIZES: bool;
+
+    /// An enum of the pending events of this model and its components.
+    #[doc(hidden)]
+    type Event: Clone + Serialize + DeserializeOwned + Send + Sync + 'static;
+    /// A struct of the stores, books and component instances.
+    #[doc(hidden)]
+    type Parts: Default + Clone + Serialize + DeserializeOwned + Send + Sync + 'static;
+
+    #[doc(hidden)]
+    fn dispatch<S: Scope<Model = Self>, V: EventVisitor<S::Root>>(
+        event: &Self::Event,
+        scope: S,
+        visitor: V,
+    ) -> V::Output;
+    #[doc(hidden)]
+    fn each_part<'a>(parts: &'a Self::Parts, visit: &mut dyn FnMut(&'a dyn Part));
+    #[doc(hidden)]
+    fn each_part_mut(parts: &mut Self::Parts, visit: &mut dyn FnMut(&mut dyn Part));
+    /// Adds the object, event and component types.
+    #[doc(hidden)]
+    fn outline_members(outline: &mut ModelOutline);
+    /// `Setup::setup`. Calling through here makes a missing `Setup` one error, on the model.
+    #[doc(hidden)]
+    fn set_up(init: &mut Init<Self>) -> Result<Self, Error>;
+    /// `Setup::report`.
+    #[doc(hidden)]
+    fn add_figures(cx: &Context<'_, Self>, statistics: &mut Statistics);
+}
+
+/// How a model starts.
+#[diagnostic::on_unimplemented(
+    message = "the model `{Self}` has no set-up",
+    note = "write `impl Setup for {Self} {{ fn setup(init: &mut Init<Self>) -> Result<Self, Error> {{ … }} }}`"
+)]
+pub trait Setup: Model {
+    /// Creates the first objects, schedules the first events and returns the model-wide variables.
+    ///
+    /// # Errors
+    /// If the parameters make no sense; see [`Error::input`].
+    fn setup(init: &mut Init<Self>) -> Result<Self, Error>;
+
+    /// Adds figures of the model's own, computed from the state and the other figures, whenever
+    /// statistics are read.
+    #[expect(unused_variables, reason = "the names document the parameters")]
+    fn report(cx: &Context<'_, Self>, statistics: &mut Statistics) {}
+}
+
+#[doc(hidden)]
+#[diagnostic::on_unimplemented(
+    message = "`{T}` is not an object type of the model `{Self}`",
+    note = "list it on the model: `#[oes(objects({T}))]`; a component's objects are private to it"
+)]
+pub trait HasObject<T: Object>: Model {
+    /// The position in the model's list.
+    const INDEX: u32;
+
+    fn store(parts: &Self::Parts) -> &Store<T>;
+    fn store_mut(parts: &mut Self::Parts) -> &mut Store<T>;
+}
+
+#[doc(hidden)]
+#[diagnostic::on_unimplemented(
+    message = "`{E}` is not an event type of the model `{Self}`",
+    note = "list it on the model: `#[oes(events({E}))]`; reach a component with `instance.send(…)`"
+)]
+pub trait HasEvent<E: Event>: Model {
+    fn book(parts: &Self::Parts) -> &Book<E>;
+    fn book_mut(parts: &mut Self::Parts) -> &mut Book<E>;
+    fn wrap(pending: Pending<E>) -> Self::Event;
+    fn unwrap(event: &Self::Event) -> Option<&Pending<E>>;
+    fn respond(event: &E, cx: &Context<'_, Self>) -> impl Effects<Self>;
+}
+
+#[doc(hidden)]
+#[diagnostic::on_unimplemented(
+    message = "`{C}` is not a component of the model `{Self}`",
+    note = "list it on the model: `#[oes(components({C}))]`"
+)]
+pub trait HasComponent<C: Model>: Model {
+    fn instances(parts: &Self::Parts) -> &Instances<C>;
+    fn instances_mut(parts: &mut Self::Parts) -> &mut Instances<C>;
+    /// An event of an instance as one of this model. An output becomes this model's own event.
+    fn adopt(instance: u32, event: C::Event) -> Self::Event;
+    fn inner(event: &Self::Event) -> Option<(u32, &C::Event)>;
+}
+
+/// Generic code for an event whose type and component instance `Model::dispatch` has found.
+#[doc(hidden)]
+pub trait EventVisitor<Root: Model> {
+    type Output;
+
+    fn visit<S, E>(self, scope: S, pending: &Pending<E>) -> Self::Output
+    where
+        S: Scope<Root = Root, Model: HasEvent<E>>,
+        E: Event;
+}

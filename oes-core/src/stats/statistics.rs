@@ -1,0 +1,86 @@
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Serialize, Serializer};
+
+use super::Histogram;
+
+/// The figures of a run, by name, in the order of their declaration.
+///
+/// It prints as a table and serializes as a map. A figure without data, such as the mean of an empty
+/// tally, is absent: `None` here, `null` in JSON and `-` in the table.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Statistics {
+    figures: Vec<(String, Option<f64>)>,
+    histograms: BTreeMap<String, Histogram>,
+}
+
+impl Statistics {
+    /// The figure with this name, unless there is none or it is absent.
+    pub fn get(&self, name: &str) -> Option<f64> {
+        self.iter().find(|(known, _)| *known == name)?.1
+    }
+
+    /// All names with their figures.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
+        self.figures.iter().map(|(name, value)| (name.as_str(), *value))
+    }
+
+    /// The histogram of the tally with this name, if it [keeps one](super::Tally::with_histogram).
+    pub fn histogram(&self, name: &str) -> Option<&Histogram> {
+        self.histograms.get(name)
+    }
+
+    /// Adds a figure. One that is not a finite number is absent.
+    pub fn insert(&mut self, name: impl Into<String>, value: impl Into<Option<f64>>) {
+        self.figures.push((name.into(), value.into().filter(|value| value.is_finite())));
+    }
+
+    pub(crate) fn insert_histogram(&mut self, name: String, histogram: Histogram) {
+        self.histograms.insert(name, histogram);
+    }
+
+    pub(crate) fn append(&mut self, prefix: &str, other: Self) {
+        self.figures
+            .extend(other.figures.into_iter().map(|(name, value)| (format!("{prefix}{name}"), value)));
+        self.histograms
+            .extend(other.histograms.into_iter().map(|(name, bins)| (format!("{prefix}{name}"), bins)));
+    }
+
+    /// Keeps the names and drops the data.
+    pub(crate) fn blank(&mut self) {
+        self.figures.iter_mut().for_each(|(_, value)| *value = None);
+        self.histograms.clear();
+    }
+
+    pub(crate) fn repeated_name(&self) -> Option<&str> {
+        let mut seen = std::collections::BTreeSet::new();
+        self.iter().map(|(name, _)| name).find(|name| !seen.insert(*name))
+    }
+}
+
+/// A figure for people: whole numbers in full, others to six significant digits.
+pub(crate) fn short_figure(value: Option<f64>) -> String {
+    match value {
+        None => "-".to_owned(),
+        Some(value) if value.fract() == 0.0 && value.abs() < 1e15 => format!("{}", value as i64),
+        Some(value) if !(1e-4..1e15).contains(&value.abs()) => format!("{value:.5e}"),
+        Some(value) => {
+            let decimals = (5 - value.abs().log10().floor() as i32).max(1) as usize;
+            format!("{value:.decimals$}").trim_end_matches('0').trim_end_matches('.').to_owned()
+        }
+    }
+}
+
+impl fmt::Display for Statistics {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let width = self.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
+        self.iter().try_for_each(|(name, value)| writeln!(f, "{name:width$}  {}", short_figure(value)))
+    }
+}
+
+impl Serialize for Statistics {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.iter())
+    }
+}

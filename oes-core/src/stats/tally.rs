@@ -1,0 +1,129 @@
+use std::fmt;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+use sketches_ddsketch::{Config, DDSketch};
+
+use super::{Collector, Histogram, Statistics, Window};
+use crate::model::Error;
+use crate::time::Time;
+
+/// A field that summarizes observations as `.count`, `.mean`, `.sd`, `.min` and `.max`.
+///
+/// Rules call `record(value)` on it but cannot read it, so a warm-up never changes what a model does.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Tally {
+    moments: Moments,
+    shape: Option<Box<Shape>>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Moments {
+    count: u64,
+    /// The first observation. Sums are taken around it, so a large offset does not cancel digits.
+    origin: f64,
+    sum: f64,
+    squares: f64,
+    min: f64,
+    max: f64,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Shape {
+    percentiles: Vec<f64>,
+    sketch: Option<DDSketch>,
+    histogram: Option<Histogram>,
+}
+
+fn empty_sketch() -> DDSketch {
+    DDSketch::new(Config::new(0.005, 8192, 1e-9))
+}
+
+impl Tally {
+    /// Also reports these percentiles, as `.p50`, `.p99.9` and so on, to within 0.5% of their value.
+    ///
+    /// # Errors
+    /// If a percentile is outside 0 to 100.
+    pub fn with_percentiles(mut self, percentiles: &[f64]) -> Result<Self, Error> {
+        if let Some(bad) = percentiles.iter().find(|p| !(0.0..=100.0).contains(*p)) {
+            return Err(Error::input(format!("a percentile lies between 0 and 100, and {bad} does not")));
+        }
+        let shape = self.shape.get_or_insert_default();
+        shape.percentiles = percentiles.to_vec();
+        shape.sketch = Some(empty_sketch());
+        Ok(self)
+    }
+
+    /// Also counts observations in `bins` bins of equal width; see [`Statistics::histogram`].
+    ///
+    /// # Errors
+    /// If the range is empty or not finite, or `bins` is not between 1 and 1,000,000.
+    pub fn with_histogram(mut self, range: Range<f64>, bins: usize) -> Result<Self, Error> {
+        if range.is_empty() || !(range.end - range.start).is_finite() || !(1..=1_000_000).contains(&bins) {
+            return Err(Error::input(format!(
+                "a histogram needs a finite range and 1 to 1,000,000 bins, not {range:?} and {bins}"
+            )));
+        }
+        self.shape.get_or_insert_default().histogram = Some(Histogram::new(range.start, range.end, bins));
+        Ok(self)
+    }
+
+    #[inline]
+    pub(crate) fn observe(&mut self, value: f64) {
+        let moments = &mut self.moments;
+        if moments.count == 0 {
+            (moments.origin, moments.min, moments.max) = (value, value, value);
+        }
+        let offset = value - moments.origin;
+        moments.count += 1;
+        moments.sum += offset;
+        moments.squares += offset * offset;
+        moments.min = if value < moments.min { value } else { moments.min };
+        moments.max = if value > moments.max { value } else { moments.max };
+        if let Some(shape) = &mut self.shape {
+            shape.observe(value);
+        }
+    }
+}
+
+impl Shape {
+    fn observe(&mut self, value: f64) {
+        self.sketch.iter_mut().for_each(|sketch| sketch.add(value));
+        self.histogram.iter_mut().for_each(|histogram| histogram.add(value));
+    }
+}
+
+impl Collector for Tally {
+    fn report(&self, prefix: &str, field: &str, _: Window, out: &mut Statistics) {
+        let Moments { count, origin, sum, squares, min, max } = self.moments;
+        let n = count as f64;
+        let mut put = |part: &str, value: Option<f64>| out.insert(format!("{prefix}{field}.{part}"), value);
+        put("count", Some(n));
+        put("mean", (count > 0).then(|| origin + sum / n));
+        put("sd", (count > 1).then(|| ((squares - sum * sum / n).max(0.0) / (n - 1.0)).sqrt()));
+        put("min", (count > 0).then_some(min));
+        put("max", (count > 0).then_some(max));
+        let Some(shape) = &self.shape else { return };
+        for percentile in &shape.percentiles {
+            let value = shape.sketch.as_ref().and_then(|sketch| sketch.quantile(percentile / 100.0).ok()?);
+            put(&format!("p{percentile}"), value.map(|value| value.max(min).min(max)));
+        }
+        if let Some(histogram) = &shape.histogram {
+            out.insert_histogram(format!("{prefix}{field}"), histogram.clone());
+        }
+    }
+
+    fn reset(&mut self, _: Time) {
+        self.moments = Moments::default();
+        if let Some(shape) = &mut self.shape {
+            shape.sketch = shape.sketch.as_ref().map(|_| empty_sketch());
+            shape.histogram = shape.histogram.as_ref().map(|h| Histogram::new(h.from, h.to, h.counts.len()));
+        }
+    }
+}
+
+impl fmt::Debug for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tally").finish_non_exhaustive()
+    }
+}

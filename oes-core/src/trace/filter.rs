@@ -1,0 +1,141 @@
+use super::Entry;
+use crate::effect::EventRecord;
+use crate::kernel::{Occurrence, Simulation, Step, Until};
+use crate::model::outline::ModelOutline;
+use crate::model::{Error, Model};
+use crate::state::Commas;
+use crate::time::{IntoTime, Time, TimeError};
+
+/// How far to trace and what to show.
+///
+/// Filters of one kind add up, and those of different kinds must all pass. A step shows the events that
+/// pass, and is left out if none does.
+#[derive(Debug, Clone, PartialEq)]
+#[must_use]
+pub struct Trace {
+    pub(super) until: Until,
+    from: Result<Time, TimeError>,
+    event_types: Vec<String>,
+    objects: Vec<String>,
+    instances: Vec<String>,
+    state: bool,
+    pending: bool,
+}
+
+impl From<Until> for Trace {
+    fn from(until: Until) -> Self {
+        Self::new(until)
+    }
+}
+
+impl Trace {
+    /// Every step of a run this far.
+    pub fn new(until: Until) -> Self {
+        let (event_types, objects, instances) = Default::default();
+        Self { until, from: Ok(Time::ZERO), event_types, objects, instances, state: false, pending: false }
+    }
+
+    /// Only the steps from this time on.
+    pub fn since(self, time: impl IntoTime) -> Self {
+        Self { from: time.into_time(), ..self }
+    }
+
+    /// Only events of this type, by the name that traces show.
+    pub fn event_type(mut self, name: impl Into<String>) -> Self {
+        self.event_types.push(name.into());
+        self
+    }
+
+    /// Only events that mention this object, such as `ws1` or `Part#17`, or whose effects do.
+    pub fn object(mut self, name: impl Into<String>) -> Self {
+        self.objects.push(name.into());
+        self
+    }
+
+    /// Only events of the component instance with this path, and of those inside it.
+    pub fn instance(mut self, path: impl Into<String>) -> Self {
+        self.instances.push(path.into());
+        self
+    }
+
+    /// Also shows the variables and objects after each step, on lines marked `O`.
+    pub fn with_state(self) -> Self {
+        Self { state: true, ..self }
+    }
+
+    /// Also shows the events pending after each step, on lines marked `E`.
+    pub fn with_pending(self) -> Self {
+        Self { pending: true, ..self }
+    }
+
+    pub(super) fn start(&self) -> Result<Time, Error> {
+        self.from.map_err(|error| Error::input(format!("cannot trace from that time: {error}")))
+    }
+
+    pub(super) fn check_event_types<M: Model>(&self) -> Result<(), Error> {
+        fn collect(model: ModelOutline, names: &mut Vec<String>) {
+            names.extend(model.events.into_iter().map(|event| event.name));
+            model.components.into_iter().for_each(|component| collect(component, names));
+        }
+        let mut known = Vec::new();
+        collect(ModelOutline::of::<M>(), &mut known);
+        match self.event_types.iter().find(|name| !known.contains(name)) {
+            None => Ok(()),
+            Some(name) => Err(Error::input(format!("{} has no event type `{name}`", M::NAME))
+                .with_help(format!("its event types are {}", Commas(&known)))),
+        }
+    }
+
+    pub(super) fn entry<M: Model>(&self, step: &Step, simulation: &Simulation<M>) -> Option<Entry> {
+        let events: Vec<_> =
+            step.events.iter().filter(|occurrence| self.shows(occurrence)).cloned().collect();
+        if events.is_empty() || self.from.is_ok_and(|from| step.time < from) {
+            return None;
+        }
+        let state = self.state.then(|| {
+            let mut states = simulation.object_states();
+            states.retain(|state| {
+                self.shows_instance(&state.instance)
+                    && passes(&self.objects, |name| state.object.as_deref() == Some(name))
+            });
+            states
+        });
+        let pending = self.pending.then(|| {
+            let mut pending = simulation.pending_events();
+            pending.retain(|timed| {
+                self.shows_instance(&timed.event.instance)
+                    && passes(&self.objects, |name| mentions(&timed.event, name))
+            });
+            pending
+        });
+        Some(Entry { step: Step { events, ..*step }, state, pending })
+    }
+
+    fn shows(&self, Occurrence { event, outcome }: &Occurrence) -> bool {
+        let concerns = |name: &str| {
+            let scheduled = outcome.follow_ups.iter().map(|timed| &timed.event);
+            std::iter::once(event).chain(&outcome.cancels).chain(scheduled).any(|event| mentions(event, name))
+                || outcome.changes.iter().any(|change| {
+                    change.object.as_deref() == Some(name)
+                        || change.arguments.iter().any(|value| value.mentions(name))
+                })
+        };
+        passes(&self.event_types, |name| event.name == name)
+            && self.shows_instance(&event.instance)
+            && passes(&self.objects, concerns)
+    }
+
+    fn shows_instance(&self, instance: &str) -> bool {
+        passes(&self.instances, |path| {
+            instance.strip_prefix(path).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        })
+    }
+}
+
+fn passes(filter: &[String], matches: impl Fn(&str) -> bool) -> bool {
+    filter.is_empty() || filter.iter().any(|name| matches(name))
+}
+
+fn mentions(event: &EventRecord, object: &str) -> bool {
+    event.arguments.iter().any(|value| value.mentions(object))
+}

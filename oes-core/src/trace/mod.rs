@@ -1,0 +1,99 @@
+//! Traces: the steps of a run as text for people and snapshot tests, or as data.
+//!
+//! A trace shows each step's time and microstep, its events, and under each event the changes (`Δ`)
+//! and follow-up events (`FE`) that its rule returned.
+
+mod filter;
+
+use std::fmt;
+use std::ops::ControlFlow;
+
+use serde::Serialize;
+
+pub use filter::Trace;
+
+use crate::effect::TimedEvent;
+use crate::kernel::{Ending, Simulation, Step, Until};
+use crate::model::{Error, Model};
+use crate::state::ObjectState;
+
+/// One step of a trace. It prints as text and serializes as data.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Entry {
+    /// The step, with the events that pass the filters.
+    #[serde(flatten)]
+    pub step: Step,
+    /// The state after it, if [asked for](Trace::with_state).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub state: Option<Vec<ObjectState>>,
+    /// The events pending after it, if [asked for](Trace::with_pending).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pending: Option<Vec<TimedEvent>>,
+}
+
+impl fmt::Display for Entry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let indent = Step::INDENT;
+        write!(f, "{}", self.step)?;
+        self.state.iter().flatten().try_for_each(|object| writeln!(f, "{:indent$}O  {object}", ""))?;
+        self.pending.iter().flatten().try_for_each(|event| writeln!(f, "{:indent$}E  {event}", ""))
+    }
+}
+
+impl<M: Model> Simulation<M> {
+    /// Runs on and returns the trace as text, for `insta::assert_snapshot!`. `trace` is an [`Until`], or
+    /// a [`Trace`] with filters.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run). The error carries the last few steps.
+    pub fn trace(&mut self, trace: impl Into<Trace>) -> Result<String, Error> {
+        let mut text = String::new();
+        self.trace_each(trace, |entry| {
+            text.push_str(&entry.to_string());
+            ControlFlow::Continue(())
+        })?;
+        Ok(text)
+    }
+
+    /// Runs on and hands over each entry of the trace as it happens, keeping none. `take` can end the
+    /// run with `ControlFlow::Break`.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run), or if a filter names an event type that the model does not have.
+    pub fn trace_each(
+        &mut self,
+        trace: impl Into<Trace>,
+        mut take: impl FnMut(Entry) -> ControlFlow<()>,
+    ) -> Result<Ending, Error> {
+        let trace = trace.into();
+        trace.check_event_types::<M>()?;
+        let until = match self.run_before(trace.start()?, trace.until)? {
+            ControlFlow::Continue(rest) => rest,
+            ControlFlow::Break(ending) => return Ok(ending),
+        };
+        self.observe(until, |step, simulation| {
+            trace.entry(step, simulation).map_or(ControlFlow::Continue(()), &mut take)
+        })
+    }
+
+    /// Takes the steps before `start` unobserved, and returns what is left of `until`.
+    fn run_before(
+        &mut self,
+        start: crate::time::Time,
+        until: Until,
+    ) -> Result<ControlFlow<Ending, Until>, Error> {
+        let last = start - crate::time::Time::from_ticks(1);
+        // A run without an end time leaves the clock at its last step, so the clock may not skip ahead.
+        if last < self.now() || self.end_time(until)?.is_none_or(|end| end <= last) {
+            return Ok(ControlFlow::Continue(until));
+        }
+        let steps_before = self.step_count();
+        Ok(match self.run(Until::time(last).or_steps(until.step_limit()))? {
+            Ending::Time => {
+                ControlFlow::Continue(until.or_steps(until.step_limit() - (self.step_count() - steps_before)))
+            }
+            ending => ControlFlow::Break(ending),
+        })
+    }
+}

@@ -1,0 +1,61 @@
+//! The types that a model lists.
+
+use quote::format_ident;
+use syn::spanned::Spanned;
+use syn::visit_mut::VisitMut;
+use syn::{Ident, Type, parse_quote};
+
+use crate::attributes::Errors;
+use crate::input::{Input, type_text};
+use crate::object::ReplaceSelf;
+
+#[derive(Clone)]
+pub struct Member {
+    pub ty: Type,
+    /// Its field in the generated struct, and its variant in the generated enum.
+    pub slot: Ident,
+}
+
+pub struct Members {
+    pub objects: Vec<Member>,
+    /// Ports included.
+    pub events: Vec<Member>,
+    pub components: Vec<Member>,
+    pub inputs: Vec<Type>,
+    pub outputs: Vec<Member>,
+}
+
+impl Members {
+    pub fn read(input: &Input, errors: &mut Errors) -> Self {
+        let model = input.ty();
+        let listed = |key| {
+            let mut types: Vec<Type> = input.attributes.types(key).cloned().collect();
+            types.iter_mut().for_each(|ty| ReplaceSelf(parse_quote!(#model)).visit_type_mut(ty));
+            types
+        };
+        let (inputs, outputs) = (listed("inputs"), listed("outputs"));
+        let objects = numbered("object", listed("objects"), errors);
+        let events = numbered("event", [inputs.clone(), listed("events"), outputs.clone()].concat(), errors);
+        let components = numbered("component", listed("components"), errors);
+        let is_output = |member: &&Member| outputs.iter().any(|ty| type_text(ty) == type_text(&member.ty));
+        let outputs = events.iter().filter(is_output).cloned().collect();
+        Self { objects, events, components, inputs, outputs }
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &Member> {
+        self.objects.iter().chain(&self.events).chain(&self.components)
+    }
+}
+
+fn numbered(kind: &str, types: Vec<Type>, errors: &mut Errors) -> Vec<Member> {
+    let mut seen = std::collections::BTreeSet::new();
+    let mut members = Vec::new();
+    for ty in types {
+        if seen.insert(type_text(&ty)) {
+            members.push(Member { slot: format_ident!("{kind}{}", members.len()), ty });
+        } else {
+            errors.add(ty.span(), format!("`{}` is listed twice among the model's {kind}s", type_text(&ty)));
+        }
+    }
+    members
+}

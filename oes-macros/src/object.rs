@@ -1,0 +1,76 @@
+//! `#[derive(Object)]`.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote, quote_spanned};
+use syn::visit_mut::{self, VisitMut};
+use syn::{Type, parse_quote};
+
+use crate::attributes::{Errors, Form};
+use crate::fields;
+use crate::input::{Derive, Input};
+
+pub const DERIVE: Derive = Derive {
+    name: "Object",
+    type_keys: &[("invariant", Form::Exprs), ("name", Form::Text), ("crate", Form::Path)],
+    field_keys: fields::FIELD_KEYS,
+    expand,
+};
+
+pub fn expand(input: &Input, _: &mut Errors) -> TokenStream {
+    let fields = fields::expand(input, input.attributes.text("name"));
+    let object = input.implement(quote_spanned!(input.ident.span()=> __oes::Object), quote!());
+    let handle = handle(input);
+    quote!(#fields #object #handle)
+}
+
+/// The type that an `Id` dereferences to, with a method for each field.
+fn handle(input: &Input) -> TokenStream {
+    let (handle, ty, generics) = (format_ident!("__{}Fields", input.ident), input.ty(), &input.generics);
+    let (parameters, arguments, conditions) = generics.split_for_impl();
+    let accessors = input.fields.iter().enumerate().map(|(number, field)| {
+        let (visibility, accessor, mut value) =
+            (&field.visibility, fields::accessor(field), field.ty.clone());
+        ReplaceSelf(parse_quote!(#ty)).visit_type_mut(&mut value);
+        quote! {
+            #[inline]
+            #visibility fn #accessor(self) -> __oes::FieldRef<__oes::Id<#ty>, #value, #number> {
+                __oes::FieldRef::new(__oes::Id::from_raw(self.0))
+            }
+        }
+    });
+    quote! {
+        pub struct #handle #generics(__oes::RawId, ::core::marker::PhantomData<fn() -> #ty>) #conditions;
+
+        impl #parameters #handle #arguments #conditions { #(#accessors)* }
+
+        impl #parameters ::core::marker::Copy for #handle #arguments #conditions {}
+
+        impl #parameters ::core::clone::Clone for #handle #arguments #conditions {
+            #[inline]
+            fn clone(&self) -> Self { *self }
+        }
+
+        impl #parameters __oes::Handle for #handle #arguments #conditions {
+            #[inline]
+            fn new(__raw: __oes::RawId) -> Self { Self(__raw, ::core::marker::PhantomData) }
+            #[inline]
+            fn raw(self) -> __oes::RawId { self.0 }
+        }
+
+        impl #parameters __oes::Identified for #ty #conditions {
+            type Handle = #handle #arguments;
+        }
+    }
+}
+
+/// `Self` in a field's type means the object, also where the handle's methods repeat that type.
+pub struct ReplaceSelf(pub Type);
+
+impl VisitMut for ReplaceSelf {
+    fn visit_type_mut(&mut self, ty: &mut Type) {
+        match ty {
+            Type::Path(path) if path.qself.is_none() && path.path.is_ident("Self") => *ty = self.0.clone(),
+            _ => visit_mut::visit_type_mut(self, ty),
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Actor networks.
+
+use crate::Visitor;
+
+pub(crate) fn visit(_visitor: &mut impl Visitor) {}

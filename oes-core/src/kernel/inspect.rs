@@ -95,6 +95,19 @@ impl<M: Model> Simulation<M> {
         states
     }
 
+    /// The path and the type's name of each component instance, parents first.
+    pub fn instances(&self) -> Vec<(String, String)> {
+        let mut instances = Vec::new();
+        self.world.instances(&mut instances);
+        instances
+    }
+
+    /// From now on, each tally of the variables and of the present objects keeps a histogram, which
+    /// finds its own range unless the model gave it one.
+    pub fn keep_histograms(&mut self) {
+        self.world.collectors_mut(&mut |collector| collector.keep_histograms());
+    }
+
     /// What the event's rule would return if the event occurred alone at this time, in the present
     /// state. Nothing changes. This is the way to test one rule.
     ///

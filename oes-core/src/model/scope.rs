@@ -15,6 +15,8 @@ pub trait Scope: Copy + Send + Sync + 'static {
     fn world(self, root: &World<Self::Root>) -> &World<Self::Model>;
     fn world_mut(self, root: &mut World<Self::Root>) -> &mut World<Self::Model>;
     fn lift<Fx: Effects<Self::Model>>(self, effects: Fx) -> Self::Lifted<Fx>;
+    /// An event of this instance as one of the model being run.
+    fn raise(self, event: <Self::Model as Model>::Event) -> <Self::Root as Model>::Event;
     /// The event as one of this instance, if it is one.
     fn lower(self, event: &<Self::Root as Model>::Event) -> Option<&<Self::Model as Model>::Event>;
 }
@@ -52,6 +54,10 @@ impl<M: Model> Scope for Top<M> {
     #[inline(always)]
     fn lift<Fx: Effects<M>>(self, effects: Fx) -> Fx {
         effects
+    }
+
+    fn raise(self, event: M::Event) -> M::Event {
+        event
     }
 
     #[inline(always)]
@@ -102,6 +108,10 @@ impl<S: Scope<Model: HasComponent<C>>, C: Model> Scope for Nested<S, C> {
     #[inline]
     fn lift<Fx: Effects<C>>(self, effects: Fx) -> Self::Lifted<Fx> {
         self.parent.lift(Within::new(self.instance, effects))
+    }
+
+    fn raise(self, event: C::Event) -> <S::Root as Model>::Event {
+        self.parent.raise(S::Model::adopt(self.instance, event))
     }
 
     #[inline]

@@ -217,12 +217,10 @@ impl<T: Object> Part for Store<T> {
         }
     }
 
-    fn reset_statistics(&mut self, now: Time) {
+    fn collectors_mut(&mut self, visit: &mut dyn FnMut(&mut dyn Collector)) {
         let named_levels = self.named.iter_mut().flat_map(|named| &mut named.levels);
-        self.totals.iter_mut().chain(named_levels).for_each(|level| level.reset(now));
-        self.objects
-            .values_mut()
-            .for_each(|(_, object)| object.collectors_mut(&mut |field| field.reset(now)));
+        self.totals.iter_mut().chain(named_levels).for_each(|level| visit(level));
+        self.objects.values_mut().for_each(|(_, object)| object.collectors_mut(visit));
     }
 
     fn drop_reservations(&mut self) {

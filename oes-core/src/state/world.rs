@@ -40,7 +40,9 @@ pub trait Part {
 
     /// Adds figures, named relative to the world that has this part.
     fn report(&self, _window: Window, _out: &mut Statistics) {}
-    fn reset_statistics(&mut self, _now: Time) {}
+    fn collectors_mut(&mut self, _visit: &mut dyn FnMut(&mut dyn Collector)) {}
+    /// Adds the path and type of each component instance, parents first.
+    fn instances(&self, _out: &mut Vec<(String, String)>) {}
     /// Takes back the objects and ids of a step that failed.
     fn drop_reservations(&mut self) {}
     fn describe(&self, _names: &dyn Names, _out: &mut Vec<ObjectState>) {}
@@ -123,9 +125,17 @@ impl<M: Model> World<M> {
     }
 
     pub(crate) fn reset_statistics(&mut self, now: Time) {
-        self.vars.collectors_mut(&mut |collector| collector.reset(now));
-        self.levels.iter_mut().for_each(|level| level.reset(now));
-        M::each_part_mut(&mut self.parts, &mut |part| part.reset_statistics(now));
+        self.collectors_mut(&mut |collector| collector.reset(now));
+    }
+
+    pub(crate) fn collectors_mut(&mut self, visit: &mut dyn FnMut(&mut dyn Collector)) {
+        self.vars.collectors_mut(visit);
+        self.levels.iter_mut().for_each(|level| visit(level));
+        M::each_part_mut(&mut self.parts, &mut |part| part.collectors_mut(visit));
+    }
+
+    pub(crate) fn instances(&self, out: &mut Vec<(String, String)>) {
+        M::each_part(&self.parts, &mut |part| part.instances(out));
     }
 
     pub(crate) fn drop_reservations(&mut self) {
@@ -210,8 +220,15 @@ impl<C: Model> Part for Instances<C> {
             .for_each(|world| out.append(&format!("{}.", own_name(world)), world.statistics(window)));
     }
 
-    fn reset_statistics(&mut self, now: Time) {
-        self.0.iter_mut().for_each(|world| world.reset_statistics(now));
+    fn collectors_mut(&mut self, visit: &mut dyn FnMut(&mut dyn Collector)) {
+        self.0.iter_mut().for_each(|world| world.collectors_mut(visit));
+    }
+
+    fn instances(&self, out: &mut Vec<(String, String)>) {
+        for world in &self.0 {
+            out.push((world.path().to_owned(), C::type_name()));
+            world.instances(out);
+        }
     }
 
     fn drop_reservations(&mut self) {

@@ -91,6 +91,7 @@ impl Collector for Level {
             format!("{prefix}{field}.mean"),
             (ticks > 0).then(|| self.area(window.end) / ticks as f64),
         );
+        out.insert_level(format!("{prefix}{field}"), self.height);
         out.insert(format!("{prefix}{field}.min"), self.min.min(self.height));
         out.insert(format!("{prefix}{field}.max"), self.max.max(self.height));
     }

@@ -3,6 +3,7 @@
 mod counter;
 mod histogram;
 mod level;
+mod spread;
 mod statistics;
 mod tally;
 
@@ -32,4 +33,7 @@ pub trait Collector {
 
     /// Forgets what happened before `now`, at the end of the warm-up.
     fn reset(&mut self, now: Time);
+
+    /// From now on, also gives each tally a histogram that finds its own range.
+    fn keep_histograms(&mut self) {}
 }

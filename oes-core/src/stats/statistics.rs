@@ -13,6 +13,7 @@ use super::Histogram;
 pub struct Statistics {
     figures: Vec<(String, Option<f64>)>,
     histograms: BTreeMap<String, Histogram>,
+    levels: Vec<(String, f64)>,
 }
 
 impl Statistics {
@@ -31,6 +32,11 @@ impl Statistics {
         self.histograms.get(name)
     }
 
+    /// The present height of each level, by name. It is known during the warm-up too.
+    pub fn levels(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.levels.iter().map(|(name, height)| (name.as_str(), *height))
+    }
+
     /// Adds a figure. One that is not a finite number is absent.
     pub fn insert(&mut self, name: impl Into<String>, value: impl Into<Option<f64>>) {
         self.figures.push((name.into(), value.into().filter(|value| value.is_finite())));
@@ -40,7 +46,13 @@ impl Statistics {
         self.histograms.insert(name, histogram);
     }
 
+    pub(crate) fn insert_level(&mut self, name: String, height: f64) {
+        self.levels.push((name, height));
+    }
+
     pub(crate) fn append(&mut self, prefix: &str, other: Self) {
+        self.levels
+            .extend(other.levels.into_iter().map(|(name, height)| (format!("{prefix}{name}"), height)));
         self.figures
             .extend(other.figures.into_iter().map(|(name, value)| (format!("{prefix}{name}"), value)));
         self.histograms

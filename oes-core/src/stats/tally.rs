@@ -4,6 +4,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 use sketches_ddsketch::{Config, DDSketch};
 
+use super::spread::Spread;
 use super::{Collector, Histogram, Statistics, Window};
 use crate::model::Error;
 use crate::time::Time;
@@ -33,6 +34,8 @@ struct Shape {
     percentiles: Vec<f64>,
     sketch: Option<DDSketch>,
     histogram: Option<Histogram>,
+    #[serde(skip)]
+    spread: Option<Spread>,
 }
 
 fn empty_sketch() -> DDSketch {
@@ -90,6 +93,7 @@ impl Shape {
     fn observe(&mut self, value: f64) {
         self.sketch.iter_mut().for_each(|sketch| sketch.add(value));
         self.histogram.iter_mut().for_each(|histogram| histogram.add(value));
+        self.spread.iter_mut().for_each(|spread| spread.add(value));
     }
 }
 
@@ -108,8 +112,8 @@ impl Collector for Tally {
             let value = shape.sketch.as_ref().and_then(|sketch| sketch.quantile(percentile / 100.0).ok()?);
             put(&format!("p{percentile}"), value.map(|value| value.max(min).min(max)));
         }
-        if let Some(histogram) = &shape.histogram {
-            out.insert_histogram(format!("{prefix}{field}"), histogram.clone());
+        if let Some(histogram) = shape.histogram.clone().or_else(|| shape.spread.as_ref()?.histogram()) {
+            out.insert_histogram(format!("{prefix}{field}"), histogram);
         }
     }
 
@@ -118,7 +122,12 @@ impl Collector for Tally {
         if let Some(shape) = &mut self.shape {
             shape.sketch = shape.sketch.as_ref().map(|_| empty_sketch());
             shape.histogram = shape.histogram.as_ref().map(|h| Histogram::new(h.from, h.to, h.counts.len()));
+            shape.spread = shape.spread.as_ref().map(|_| Spread::default());
         }
+    }
+
+    fn keep_histograms(&mut self) {
+        self.shape.get_or_insert_default().spread = Some(Spread::default());
     }
 }
 

@@ -35,6 +35,7 @@ pub struct Factory {
 
 #[derive(Object, Clone, Default, Serialize, Deserialize)]
 struct WorkStation {
+    #[oes(timeline)]
     busy: bool,
     /// The waiting parts, after the one in work.
     #[oes(level)]

@@ -2,6 +2,7 @@ use std::any::Any;
 use std::marker::PhantomData;
 
 use super::claim::{Action, ParticipationClaim};
+use super::span::Span;
 use super::{Agenda, Audit, Effects, EventRecord, Footprint, Outcome, Settlement, TimedEvent};
 use crate::model::outline::{EdgeKind, EventOutline, is_exogenous};
 use crate::model::{Cancellable, Error, ErrorKind, Event, HasEvent};
@@ -11,14 +12,12 @@ use crate::time::{Time, TimeError};
 
 /// A follow-up event: `event.now()`, `event.after(delay)` or `event.at(time)`.
 ///
-/// `When` is [`Now`] or [`Later`], which is how diagrams tell delayed arrows from others.
+/// `When` is [`Now`], [`Later`] or [`At`], which is how diagrams tell delayed arrows from others.
 #[derive(Debug)]
 #[must_use = "an event is only scheduled if a rule returns it"]
 pub struct FollowUp<E, When> {
     event: Option<E>,
-    time: Result<Time, TimeError>,
-    /// Whether `time` counts from 0 rather than from now.
-    absolute: bool,
+    time: Span,
     when: PhantomData<When>,
 }
 
@@ -26,9 +25,13 @@ pub struct FollowUp<E, When> {
 #[derive(Debug)]
 pub struct Now(());
 
-/// Marks a [`FollowUp`] with a delay or a time.
+/// Marks a [`FollowUp`] with a delay.
 #[derive(Debug)]
 pub struct Later(());
+
+/// Marks a [`FollowUp`] with a time.
+#[derive(Debug)]
+pub struct At(());
 
 /// Marks the [`FollowUp`] that continues an exogenous series.
 #[derive(Debug)]
@@ -37,6 +40,8 @@ pub(crate) struct Again(());
 #[doc(hidden)]
 pub trait Timing: Send + Sync + 'static {
     const EDGE: EdgeKind;
+    /// Whether the time counts from 0 rather than from now.
+    const ABSOLUTE: bool = false;
 }
 
 impl Timing for Now {
@@ -47,6 +52,11 @@ impl Timing for Later {
     const EDGE: EdgeKind = EdgeKind::Delayed;
 }
 
+impl Timing for At {
+    const EDGE: EdgeKind = EdgeKind::Delayed;
+    const ABSOLUTE: bool = true;
+}
+
 impl Timing for Again {
     const EDGE: EdgeKind = EdgeKind::Recurrence;
 }
@@ -54,39 +64,46 @@ impl Timing for Again {
 impl<E> FollowUp<E, Now> {
     #[inline(always)]
     pub(crate) fn now(event: E) -> Self {
-        Self::new(event, Ok(Time::ZERO), false)
+        Self::new(event, Ok(Time::ZERO))
     }
 }
 
 impl<E> FollowUp<E, Later> {
     #[inline(always)]
     pub(crate) fn after(event: E, delay: Result<Time, TimeError>) -> Self {
-        Self::new(event, delay, false)
+        Self::new(event, delay)
     }
+}
 
+impl<E> FollowUp<E, At> {
     #[inline(always)]
     pub(crate) fn at(event: E, time: Result<Time, TimeError>) -> Self {
-        Self::new(event, time, true)
+        Self::new(event, time)
     }
 }
 
 impl<E> FollowUp<E, Again> {
     #[inline(always)]
     pub(crate) fn recurrence(event: E, delay: Result<Time, TimeError>) -> Self {
-        Self::new(event, delay, false)
+        Self::new(event, delay)
     }
 }
 
-impl<E, When> FollowUp<E, When> {
+impl<E, When: Timing> FollowUp<E, When> {
     #[inline(always)]
-    fn new(event: E, time: Result<Time, TimeError>, absolute: bool) -> Self {
-        Self { event: Some(event), time, absolute, when: PhantomData }
+    fn new(event: E, time: Result<Time, TimeError>) -> Self {
+        Self { event: Some(event), time: Span::new(time), when: PhantomData }
     }
 
-    /// When the event is due, or `Time::MAX` if that is not a time.
+    #[inline(always)]
+    fn origin(&self, now: Time) -> Time {
+        if When::ABSOLUTE { Time::ZERO } else { now }
+    }
+
+    /// When the event is due, if it passes the check.
     #[inline(always)]
     fn due(&self, now: Time) -> Time {
-        self.time.map_or(Time::MAX, |time| if self.absolute { time } else { now + time })
+        if When::EDGE == EdgeKind::Immediate { now } else { self.time.after(self.origin(now)) }
     }
 }
 
@@ -147,9 +164,11 @@ impl<M: HasEvent<E>, E: Event, When: Timing> Effects<M> for FollowUp<E, When> {
     #[inline(always)]
     fn check<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
         let time = self.due(audit.now);
-        if When::EDGE != EdgeKind::Immediate && (time == Time::MAX || (self.absolute && time < audit.now)) {
+        if When::EDGE != EdgeKind::Immediate
+            && (!self.time.fits_after(self.origin(audit.now)) || (When::ABSOLUTE && time < audit.now))
+        {
             let event = self.event.clone().map(|event| EventRecord::new(&event, world));
-            return Err(bad_time(event, self.time, self.absolute));
+            return Err(bad_time(event, self.time.get(), When::ABSOLUTE));
         }
         audit.follow_ups += 1;
         audit.immediate |= time == audit.now;

@@ -130,7 +130,7 @@ impl<'a> Merge<'a> {
 }
 
 impl<'a> Audit<'a, '_> {
-    /// States a claim. Where no two changes can meet, it is judged at once.
+    /// States a claim. Without a merge it only passes or fails, and a check with one tells why.
     #[inline(always)]
     pub(super) fn claim(
         &mut self,
@@ -142,7 +142,7 @@ impl<'a> Audit<'a, '_> {
         let (position, holds_alone) = (self.position, op.holds_alone());
         match &mut self.merge {
             None if holds_alone => {}
-            None => resolve::claims(&mut [Claim { place, op, position, source, names }])?,
+            None => return Err(needs_merge()),
             Some(merge) => {
                 if merge.wants(place, holds_alone) {
                     merge.claims.push(Claim { place, op, position, source, names });
@@ -151,4 +151,9 @@ impl<'a> Audit<'a, '_> {
         }
         Ok(())
     }
+}
+
+#[cold]
+fn needs_merge() -> Error {
+    Error::model("a change cannot be made")
 }

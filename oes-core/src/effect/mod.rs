@@ -25,6 +25,7 @@ mod number;
 mod outcome;
 mod protocol;
 mod resolve;
+mod span;
 mod within;
 
 pub use batch::Batch;
@@ -33,7 +34,7 @@ pub use combine::Either::{Left, Right};
 pub use combine::{Each, Either, each};
 pub use control::{Fail, Stop, fail, stop};
 pub use field::{FieldRef, Owner, Variables};
-pub use follow_up::{Cancel, FollowUp, Later, Now};
+pub use follow_up::{At, Cancel, FollowUp, Later, Now};
 pub use lifecycle::{Create, Destroy, destroy};
 pub use number::Number;
 pub use outcome::{ChangeRecord, EventRecord, Mark, Operation, Outcome, TimedEvent};

@@ -176,14 +176,25 @@ impl<M: Model> Calendar<M> {
         }
     }
 
-    /// Notes that pending events were cancelled, and clears out the dead once they outnumber the living.
+    /// Counts events as pending that the caller holds, so that a rule can cancel them.
+    pub(super) fn count_held(&mut self, events: usize) {
+        self.len += events;
+    }
+
+    /// No live event is earlier, though the one at this time may be dead. `None` if nothing is pending.
+    pub(super) fn next_time(&self) -> Option<Time> {
+        let later = || self.future.earliest().map(|ticks| Time::from_ticks(ticks as i64));
+        (self.in_lanes > 0).then_some(self.now).or_else(later).filter(|_| self.len > 0)
+    }
+
+    /// Notes that pending events were cancelled, and clears out the dead once they far outnumber the living.
     #[inline(always)]
     pub(super) fn note_cancelled(&mut self, count: usize, world: &mut World<M>) {
         const SLACK: usize = 16;
         if M::CANCELS && count > 0 {
             self.len -= count;
             self.dead += count;
-            if self.dead > self.len + SLACK {
+            if self.dead > 3 * self.len + SLACK {
                 self.clear_out(world);
             }
         }

@@ -124,7 +124,7 @@ impl<M: Model> Simulation<M> {
         let mut outcome = Outcome::default();
         let occurrence = M::book(&world.parts).occurred;
         let cx = Context::new(&world, now, true);
-        let result = evaluate(&cx, &event, occurrence).and_then(|effects| {
+        let result = crate::model::guarded(|| evaluate(&cx, &event, occurrence)).and_then(|effects| {
             effects.describe(&world, now, &mut outcome);
             transact(Single(effects), &mut world, &mut calendar, &settings, &mut scratch.merge)
         });

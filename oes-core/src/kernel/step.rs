@@ -29,7 +29,7 @@ impl<M: Model> Simulation<M> {
             // The common case is the same step with static types throughout, and no buffers.
             Next::One(event, depth) => {
                 self.calendar.depth = depth + 1;
-                match M::dispatch(&event, Top::SCOPE, LoneEvent(self)) {
+                match guarded(|| M::dispatch(&event, Top::SCOPE, LoneEvent(self))).flatten() {
                     Ok(stop) => self.count_step(1, stop),
                     Err(error) => return Err(self.roll_back_lone(error, event, before)),
                 }
@@ -101,7 +101,9 @@ impl<M: Model> Simulation<M> {
         self.calendar.microstep += 1;
         self.progress.steps += 1;
         self.progress.events += events as u64;
-        self.progress.stopped |= stop;
+        if stop {
+            self.progress.stopped = true;
+        }
     }
 
     #[inline(always)]
@@ -159,24 +161,21 @@ fn zeno(limit: u32, types: &[String]) -> Error {
     )
 }
 
-/// Calls an event's rule on the state before the step. `None` if the rule creates objects and may not.
+/// Calls an event's rule on the state before the step. It unwinds if the rule does, so it needs a guard.
 #[inline(always)]
 pub(super) fn evaluate<M: HasEvent<E>, E: Event>(
     cx: &Context<'_, M>,
     event: &E,
     occurrence: u64,
-) -> Result<Option<impl Effects<M>>, Error> {
+) -> impl Effects<M> {
     let world = cx.world();
-    world.participation.check_occurring(event, world)?;
+    world.participation.check_occurring(event, world).unwrap_or_else(|error| error.raise());
     cx.begin(M::book(&world.parts).key, occurrence);
-    let effects = guarded(|| M::respond(event, cx))?;
-    if cx.creations() > 0 && !cx.takes_ids() {
-        return Ok(None);
-    }
+    let effects = M::respond(event, cx);
     if cx.creations() != effects.creations() {
-        return Err(creation_dropped());
+        creation_dropped().raise();
     }
-    Ok(Some(effects))
+    effects
 }
 
 #[cold]
@@ -200,7 +199,7 @@ impl<M: Model> EventVisitor<M> for LoneEvent<'_, M> {
         let Simulation { world, calendar, settings, scratch, .. } = self.0;
         let occurrence = scope.world_mut(world).take(pending, calendar.now);
         let cx = Context::new(scope.world(world), calendar.now, true);
-        let effects = evaluate(&cx, &pending.event, occurrence)?;
+        let effects = evaluate(&cx, &pending.event, occurrence);
         transact(Single(scope.lift(effects)), world, calendar, settings, &mut scratch.merge)
     }
 }

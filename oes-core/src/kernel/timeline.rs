@@ -24,6 +24,12 @@ struct Bucket<T> {
     last: Vec<Entry<T>>,
 }
 
+impl<T> Bucket<T> {
+    fn iter(&self) -> impl Iterator<Item = &Entry<T>> {
+        self.full.iter().flatten().chain(&self.last)
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Timeline<T> {
     /// The entries before `horizon`, latest first.
@@ -60,11 +66,7 @@ impl<T> Timeline<T> {
     #[inline(always)]
     fn push_to_front(&mut self, time: u64, item: T) {
         self.front.push((time, item));
-        let mut position = self.front.len() - 1;
-        while position > 0 && self.front[position - 1].0 <= time {
-            self.front.swap(position - 1, position);
-            position -= 1;
-        }
+        sink_last(&mut self.front, |other| other <= time);
     }
 
     /// Removes the earliest entry, unless it is after `limit`.
@@ -89,9 +91,16 @@ impl<T> Timeline<T> {
         self.front.drain(later..).rev().map(|(_, item)| item)
     }
 
+    pub(super) fn earliest(&self) -> Option<u64> {
+        self.front.last().map(|(time, _)| *time).or_else(|| {
+            let (level, slot) = self.earliest_bucket()?;
+            self.buckets[level * SLOTS + slot].iter().map(|(time, _)| *time).min()
+        })
+    }
+
     /// All entries. Those of equal time come in order.
     pub(super) fn iter(&self) -> impl Iterator<Item = &Entry<T>> {
-        let wheel = self.buckets.iter().flat_map(|bucket| bucket.full.iter().flatten().chain(&bucket.last));
+        let wheel = self.buckets.iter().flat_map(Bucket::iter);
         self.front.iter().rev().chain(wheel)
     }
 
@@ -100,7 +109,7 @@ impl<T> Timeline<T> {
         self.rebuild(self.base, keep);
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_to_wheel(&mut self, time: u64, item: T) {
         let level = (63 - ((time ^ self.base) | 1).leading_zeros()) / DIGIT_BITS;
         let slot = (time >> (level * DIGIT_BITS)) as usize % SLOTS;
@@ -183,26 +192,67 @@ impl<T> Timeline<T> {
                 return;
             }
             self.base = start;
-            let bucket = &mut self.buckets[level * SLOTS + slot];
-            if bucket.full.is_empty() && bucket.last.len() <= SORT_LIMIT {
-                self.occupied[level] &= !(1 << slot);
-                self.front.extend(bucket.last.drain(..).rev());
-                self.front.sort_by_key(|(time, _)| std::cmp::Reverse(*time));
-            } else {
-                self.detach(level, slot);
-                let first = self.moving[0][0].0;
-                if self.moving.iter().flatten().any(|(time, _)| *time != first) {
-                    self.empty_moving(|timeline, (time, item)| timeline.push_to_wheel(time, item));
-                    continue;
-                }
-                self.empty_moving(|timeline, entry| timeline.front.push(entry));
-                self.front.reverse();
-            }
-            let emptied = self.occupied[level..].iter().all(|slots| *slots == 0);
-            self.horizon = if emptied { u64::MAX } else { start + (1 << shift) };
+            let last_slot = match self.take_small_buckets(level) {
+                Some(last_slot) => last_slot,
+                None if self.take_ties_or_spread(level, slot) => slot,
+                None => continue,
+            };
+            self.front.reverse();
+            let emptied = self.occupied[level] == 0 && self.earliest_bucket().is_none();
+            self.horizon =
+                if emptied { u64::MAX } else { start + (((last_slot - slot + 1) as u64) << shift) };
             return;
         }
         self.horizon = u64::MAX;
+    }
+
+    /// Moves as many of a level's first buckets as fit to `front`, earliest entry first, and returns the
+    /// slot of the last.
+    #[inline]
+    fn take_small_buckets(&mut self, level: usize) -> Option<usize> {
+        let (occupied, mut last_slot) = (&mut self.occupied[level], None);
+        while *occupied != 0 {
+            let slot = occupied.trailing_zeros() as usize;
+            let bucket = &mut self.buckets[level * SLOTS + slot];
+            if !bucket.full.is_empty() || self.front.len() + bucket.last.len() > SORT_LIMIT {
+                break;
+            }
+            for (time, item) in bucket.last.drain(..) {
+                self.front.push((time, item));
+                sink_last(&mut self.front, |other| other > time);
+            }
+            *occupied &= *occupied - 1;
+            last_slot = Some(slot);
+        }
+        last_slot
+    }
+
+    /// Moves a large bucket to `front` and returns true if all its times are equal, else to lower levels.
+    fn take_ties_or_spread(&mut self, level: usize, slot: usize) -> bool {
+        self.detach(level, slot);
+        let first = self.moving[0][0].0;
+        let tied = self.moving.iter().flatten().all(|(time, _)| *time == first);
+        if tied {
+            for mut block in self.moving.drain(..) {
+                self.front.append(&mut block);
+                self.spare_blocks.push(block);
+            }
+        } else {
+            self.empty_moving(|timeline, (time, item)| timeline.push_to_wheel(time, item));
+        }
+        tied
+    }
+}
+
+/// Moves the last entry toward the start, past each whose time it `passes`.
+#[inline(always)]
+fn sink_last<T>(mut entries: &mut [Entry<T>], passes: impl Fn(u64) -> bool) {
+    while let [.., before, last] = entries
+        && passes(before.0)
+    {
+        std::mem::swap(before, last);
+        let rest = entries.len() - 1;
+        entries = &mut entries[..rest];
     }
 }
 
@@ -233,6 +283,7 @@ mod tests {
                     timeline.retain(|_, item| item % 3 != 0);
                     expected.retain(|(_, item)| item % 3 != 0);
                 } else {
+                    assert_eq!(timeline.earliest(), expected.first().map(|(time, _)| *time));
                     let due = expected.first().copied().filter(|(time, _)| *time <= now + span);
                     assert_eq!(timeline.pop(now + span), due, "seed {seed}");
                     let Some(entry) = due else { continue };

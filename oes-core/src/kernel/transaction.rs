@@ -32,9 +32,11 @@ pub(super) fn transact<M: Model, Fx: StepEffects<M>>(
     buffers: &mut MergeBuffers,
 ) -> Result<bool, Error> {
     effects.create(world);
-    if let Err(error) = check(&effects, world, calendar, settings, buffers) {
-        world.drop_reservations();
-        return Err(error);
+    if Fx::MAY_MEET {
+        check_merged(&effects, world, calendar, settings, buffers)
+            .inspect_err(|_| world.drop_reservations())?;
+    } else if let Err(error) = check(&effects, world, calendar, settings, None) {
+        return Err(explain(error, effects, world, calendar, settings, buffers));
     }
     effects.apply(world);
     if let Err(error) = effects.verify(world) {
@@ -50,37 +52,50 @@ pub(super) fn transact<M: Model, Fx: StepEffects<M>>(
 }
 
 #[inline(always)]
-pub(super) fn check<'a, M: Model, Fx: StepEffects<M>>(
-    effects: &'a Fx,
+fn check<'a, M: Model>(
+    effects: &'a impl StepEffects<M>,
     world: &'a World<M>,
     calendar: &Calendar<M>,
     settings: &Settings,
-    buffers: &'a mut MergeBuffers,
+    merge: Option<&mut Merge<'a>>,
 ) -> Result<(), Error> {
-    let (follow_ups, immediate) = if Fx::MAY_MEET {
-        Merge::run(buffers, effects.width(), |merge| {
-            audit(effects, world, Audit::new(calendar.now, Some(merge)))
-        })?
-    } else {
-        audit(effects, world, Audit::new(calendar.now, None))?
-    };
-    if calendar.depth > settings.zeno_limit && immediate {
+    let mut audit = Audit::new(calendar.now, merge);
+    effects.check(world, &mut audit)?;
+    if audit.immediate && calendar.depth > settings.zeno_limit {
         return Err(Error::new(ErrorKind::Zeno, String::new()));
     }
-    if calendar.len() + follow_ups > settings.pending_limit {
+    if audit.follow_ups > 0 && calendar.len() + audit.follow_ups > settings.pending_limit {
         return Err(too_many_pending(settings.pending_limit));
     }
     Ok(())
 }
 
-#[inline(always)]
-fn audit<'a, M: Model>(
-    effects: &'a impl StepEffects<M>,
-    world: &'a World<M>,
-    mut audit: Audit<'a, '_>,
-) -> Result<(usize, bool), Error> {
-    effects.check(world, &mut audit)?;
-    Ok((audit.follow_ups, audit.immediate))
+#[inline(never)]
+fn check_merged<M: Model>(
+    effects: &impl StepEffects<M>,
+    world: &World<M>,
+    calendar: &Calendar<M>,
+    settings: &Settings,
+    buffers: &mut MergeBuffers,
+) -> Result<(), Error> {
+    Merge::run(buffers, effects.width(), |merge| check(effects, world, calendar, settings, Some(merge)))
+}
+
+/// Checks again with a merge, for its message. Taking the effects by value lets them stay in registers
+/// in the steps that succeed.
+#[cold]
+#[inline(never)]
+fn explain<M: Model>(
+    error: Error,
+    effects: impl StepEffects<M>,
+    world: &mut World<M>,
+    calendar: &Calendar<M>,
+    settings: &Settings,
+    buffers: &mut MergeBuffers,
+) -> Error {
+    let error = check_merged(&effects, world, calendar, settings, buffers).err().unwrap_or(error);
+    world.drop_reservations();
+    error
 }
 
 #[cold]

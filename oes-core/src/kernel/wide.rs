@@ -12,7 +12,7 @@ use super::step::evaluate;
 use super::transaction::StepEffects;
 use crate::effect::{Audit, Effects, Outcome, Settlement};
 use crate::model::scope::{Scope, Top};
-use crate::model::{Context, Error, Event, EventVisitor, HasEvent, Model, Pending};
+use crate::model::{Context, Error, Event, EventVisitor, HasEvent, Model, Pending, guarded};
 use crate::state::World;
 use crate::time::Time;
 
@@ -155,19 +155,20 @@ impl<M: Model> Stretch<M> {
     fn add_run<Fx: Effects<M>>(
         &mut self,
         first: usize,
-        mut next: impl FnMut(usize) -> Result<Option<Fx>, Error>,
+        mut next: impl FnMut(usize) -> Option<Fx>,
     ) -> Result<usize, Error> {
         let spare = self.spare.get_mut(&TypeId::of::<Run<Fx>>()).and_then(Vec::pop);
         let recycled = spare.and_then(|run| (run as Box<dyn Any>).downcast::<Run<Fx>>().ok());
         let mut run = recycled.unwrap_or_else(|| Box::new(Run { first, effects: Vec::new() }));
         run.first = first;
-        let mut position = first;
-        while let Some(effects) = next(position).map_err(|error| error.blame(position, None))? {
-            run.effects.push(effects);
-            position += 1;
-        }
+        let evaluated = guarded(|| {
+            while let Some(effects) = next(first + run.effects.len()) {
+                run.effects.push(effects);
+            }
+        });
+        let count = run.effects.len();
         self.runs.push(run);
-        Ok(position - first)
+        evaluated.map(|()| count).map_err(|error| error.blame(first + count, None))
     }
 }
 
@@ -192,9 +193,8 @@ impl<M: Model> EventVisitor<M> for EvaluateRun<'_, M> {
         let events = &work.events[..range.end];
         stretch.add_run(range.start, |position| {
             let pending = events.get(position).and_then(|event| S::Model::unwrap(scope.lower(event)?));
-            let Some(pending) = pending else { return Ok(None) };
-            let effects = evaluate(&cx, &pending.event, work.occurrences[position])?;
-            Ok(effects.map(|effects| scope.lift(effects)))
+            let effects = evaluate(&cx, &pending?.event, work.occurrences[position]);
+            (may_create || cx.creations() == 0).then(|| scope.lift(effects))
         })
     }
 }

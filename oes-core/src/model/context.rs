@@ -6,7 +6,7 @@ use rand::distr::Distribution;
 
 use super::{Cancellable, HasEvent, HasObject, Id, Model, Object, RawId, Watched};
 use crate::effect::Create;
-use crate::random::{Key, Stream};
+use crate::random::{Generator, Key, Stream};
 use crate::state::World;
 use crate::state::index::Values;
 use crate::time::Time;
@@ -51,11 +51,6 @@ impl<'a, M: Model> Context<'a, M> {
         let side = Self::new(self.world, self.now, false);
         side.begin(key.sibling(purpose), number);
         side
-    }
-
-    #[inline(always)]
-    pub(crate) fn takes_ids(&self) -> bool {
-        self.takes_ids
     }
 
     #[inline(always)]
@@ -149,9 +144,13 @@ impl<'a, M: Model> Context<'a, M> {
     }
 
     /// Draws from a [`Dist`](crate::random::Dist) or any distribution of `rand` and `rand_distr`.
-    #[inline]
+    #[inline(always)]
     pub fn sample<T>(&self, distribution: &impl Distribution<T>) -> T {
-        distribution.sample(&mut self.rng())
+        // On a copy of the state, so that the rest of the context can stay in registers.
+        let mut generator = Generator(self.stream.get());
+        let value = distribution.sample(&mut generator);
+        self.stream.set(generator.0);
+        value
     }
 
     /// Draws `true` with this probability, which must lie between 0 and 1.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::RawId;
 use super::outline::EventOutline;
-use crate::effect::{Cancel, FollowUp, Later, Now};
+use crate::effect::{At, Cancel, FollowUp, Later, Now};
 use crate::state::index::{ByTime, ByValue, Coalescer, Schedule, Ticket, Values};
 use crate::state::{Names, Value};
 use crate::time::IntoTime;
@@ -33,7 +33,7 @@ pub trait Event: Clone + Serialize + DeserializeOwned + Send + Sync + 'static {
 
     /// Schedules the event at a time, which must not be in the past.
     #[inline]
-    fn at(self, time: impl IntoTime) -> FollowUp<Self, Later> {
+    fn at(self, time: impl IntoTime) -> FollowUp<Self, At> {
         FollowUp::at(self, time.into_time())
     }
 

@@ -1,6 +1,7 @@
 //! Random streams and distributions.
 
 mod dist;
+mod exponential;
 mod forms;
 mod parse;
 mod sampler;
@@ -11,3 +12,5 @@ mod tests;
 
 pub use dist::{Dist, DistError};
 pub use stream::{Key, Stream};
+
+pub(crate) use stream::Generator;

@@ -7,12 +7,13 @@
 use std::sync::Arc;
 
 use rand::distr::weighted::WeightedIndex;
-use rand::distr::{Open01, OpenClosed01, Uniform};
+use rand::distr::{Open01, Uniform};
 use rand::{Rng, RngExt};
-use rand_distr::{Exp1, StandardNormal, Triangular};
+use rand_distr::{StandardNormal, Triangular};
 
-/// Where our tails take over, a little before those of the ziggurats (7.70 and 3.65).
-const EXP_TAIL: f64 = 7.5;
+use super::exponential::standard_exp;
+
+/// Where our tail takes over, a little before that of the ziggurat (3.65).
 const NORMAL_TAIL: f64 = 3.5;
 
 /// Bounds on a standard draw, which follow from the 53 bits of a uniform one.
@@ -38,17 +39,14 @@ pub(super) enum Sampler {
 impl Sampler {
     #[inline]
     pub(super) fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
-        match *self {
-            Self::Exp { mean } => standard_exp(rng) * mean,
-            Self::Constant(value) => value,
-            _ => self.draw_out_of_line(rng),
-        }
+        if let Self::Exp { mean } = *self { standard_exp(rng) * mean } else { self.draw_out_of_line(rng) }
     }
 
     #[inline(never)]
     fn draw_out_of_line<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
         match *self {
-            Self::Constant(_) | Self::Exp { .. } => self.draw(rng),
+            Self::Exp { mean } => standard_exp(rng) * mean,
+            Self::Constant(value) => value,
             Self::Uniform { min, max } => (min + (max - min) * rng.random::<f64>()).min(max),
             Self::UniformInt(range) => rng.sample(range) as f64,
             Self::Triangular(triangle) => rng.sample(triangle),
@@ -60,13 +58,6 @@ impl Sampler {
             Self::Weighted(ref values, ref index) => values[rng.sample(&**index)],
         }
     }
-}
-
-#[inline]
-fn standard_exp<R: Rng + ?Sized>(rng: &mut R) -> f64 {
-    let draw: f64 = rng.sample(Exp1);
-    // An exponential has no memory, so its tail can be drawn afresh.
-    if draw < EXP_TAIL { draw } else { EXP_TAIL - libm::log(rng.sample(OpenClosed01)) }
 }
 
 fn standard_normal<R: Rng + ?Sized>(rng: &mut R) -> f64 {

@@ -61,22 +61,37 @@ impl Key {
 #[derive(Debug)]
 pub struct Stream<'a>(pub(crate) &'a Cell<u64>);
 
-impl TryRng for Stream<'_> {
-    type Error = Infallible;
+/// The state of a stream.
+pub(crate) struct Generator(pub(crate) u64);
 
-    #[inline]
-    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
-        self.try_next_u64().map(|word| (word >> 32) as u32)
-    }
+macro_rules! impl_rng {
+    ($Type:ty, |$this:ident| $next_state:expr) => {
+        impl TryRng for $Type {
+            type Error = Infallible;
 
-    #[inline]
-    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
-        let state = self.0.get().wrapping_add(GAMMA);
-        self.0.set(state);
-        Ok(mix(state))
-    }
+            #[inline]
+            fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+                self.try_next_u64().map(|word| (word >> 32) as u32)
+            }
 
-    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
-        rand::rand_core::utils::fill_bytes_via_next_word(bytes, || self.try_next_u64())
-    }
+            #[inline(always)]
+            fn try_next_u64(&mut $this) -> Result<u64, Infallible> {
+                Ok(mix($next_state))
+            }
+
+            fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+                rand::rand_core::utils::fill_bytes_via_next_word(bytes, || self.try_next_u64())
+            }
+        }
+    };
 }
+
+impl_rng!(Generator, |self| {
+    self.0 = self.0.wrapping_add(GAMMA);
+    self.0
+});
+
+impl_rng!(Stream<'_>, |self| {
+    self.0.update(|state| state.wrapping_add(GAMMA));
+    self.0.get()
+});

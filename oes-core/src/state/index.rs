@@ -78,6 +78,20 @@ impl<E> Values<E> for Off {}
 #[derive(Clone)]
 pub struct ByValue<E>(FxHashMap<E, (u64, usize)>);
 
+/// Values tend to come back, so the entry of one without live events stays until its room is needed.
+const NONE_LIVE: (u64, usize) = (u64::MAX, 0);
+
+impl<E: Clone + Eq + Hash> ByValue<E> {
+    #[inline(never)]
+    fn insert_value(&mut self, event: &E, ticket: u64) {
+        if self.0.len() == self.0.capacity() {
+            self.0.retain(|_, entry| *entry != NONE_LIVE);
+            self.0.reserve(self.0.len() * 2 + 8);
+        }
+        self.0.insert(event.clone(), (ticket, 1));
+    }
+}
+
 impl<E> Default for ByValue<E> {
     fn default() -> Self {
         Self(FxHashMap::default())
@@ -93,21 +107,22 @@ impl<E: Clone + Eq + Hash + Send + Sync + 'static> Values<E> for ByValue<E> {
 
     #[inline]
     fn insert(&mut self, event: &E, ticket: u64) {
-        let (first, count) = self.0.entry(event.clone()).or_insert((ticket, 0));
-        *first = ticket.min(*first);
-        *count += 1;
+        match self.0.get_mut(event) {
+            Some((first, count)) => (*first, *count) = (ticket.min(*first), *count + 1),
+            None => self.insert_value(event, ticket),
+        }
     }
 
     #[inline]
     fn remove(&mut self, event: &E) {
-        if let Some((value, (first, count @ 2..))) = self.0.remove_entry(event) {
-            self.0.insert(value, (first, count - 1));
+        if let Some(entry) = self.0.get_mut(event) {
+            *entry = if entry.1 > 1 { (entry.0, entry.1 - 1) } else { NONE_LIVE };
         }
     }
 
     #[inline]
     fn cancel(&mut self, event: &E) -> usize {
-        self.0.remove(event).map_or(0, |(_, count)| count)
+        self.0.get_mut(event).map_or(0, |entry| std::mem::replace(entry, NONE_LIVE).1)
     }
 
     #[inline]

@@ -43,6 +43,8 @@ pub trait Part {
     fn collectors_mut(&mut self, _visit: &mut dyn FnMut(&mut dyn Collector)) {}
     /// Adds the path and type of each component instance, parents first.
     fn instances(&self, _out: &mut Vec<(String, String)>) {}
+    /// Shows the state that modelling layers keep, here and in components, with the instance's prefix.
+    fn layers(&self, _prefix: &str, _visit: &mut dyn FnMut(&str, &dyn std::any::Any)) {}
     /// Takes back the objects and ids of a step that failed.
     fn drop_reservations(&mut self) {}
     fn describe(&self, _names: &dyn Names, _out: &mut Vec<ObjectState>) {}
@@ -228,6 +230,12 @@ impl<C: Model> Part for Instances<C> {
         for world in &self.0 {
             out.push((world.path().to_owned(), C::type_name()));
             world.instances(out);
+        }
+    }
+
+    fn layers(&self, _: &str, visit: &mut dyn FnMut(&str, &dyn std::any::Any)) {
+        for world in &self.0 {
+            C::each_part(&world.parts, &mut |part| part.layers(&world.prefix, visit));
         }
     }
 

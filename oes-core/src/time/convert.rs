@@ -38,10 +38,15 @@ impl IntoTime for Time {
 impl IntoTime for f64 {
     #[inline]
     fn into_time(self) -> Result<Time, TimeError> {
-        // Below 2⁵² a float holds every half, so adding one half and truncating rounds exactly.
-        const EXACT_HALVES: f64 = (1u64 << 52) as f64;
+        // From 2⁵² on, floats are whole numbers, so adding it rounds and leaves the ticks in the low bits.
+        // As bits, negative numbers and NaN compare above it.
+        const WHOLE: f64 = (1u64 << 52) as f64;
         let ticks = self * TICKS_PER_UNIT as f64;
-        if (0.0..EXACT_HALVES).contains(&ticks) { Ok(Time((ticks + 0.5) as i64)) } else { from_large(self) }
+        if ticks.to_bits() < WHOLE.to_bits() {
+            Ok(Time(((ticks + WHOLE).to_bits() - WHOLE.to_bits()) as i64))
+        } else {
+            from_large(self)
+        }
     }
 }
 

@@ -23,6 +23,8 @@ pub struct Members {
     pub components: Vec<Member>,
     pub inputs: Vec<Type>,
     pub outputs: Vec<Member>,
+    /// The state of the actors, with `#[oes(network)]`.
+    pub network: Option<Member>,
 }
 
 impl Members {
@@ -35,15 +37,24 @@ impl Members {
         };
         let (inputs, outputs) = (listed("inputs"), listed("outputs"));
         let objects = numbered("object", listed("objects"), errors);
-        let events = numbered("event", [inputs.clone(), listed("events"), outputs.clone()].concat(), errors);
+        let mut events = [inputs.clone(), listed("events"), outputs.clone()].concat();
+        let network = input.attributes.span("network").map(|span| {
+            events.push(syn::parse_quote_spanned!(span=> __oes::Wake));
+            events.push(syn::parse_quote_spanned!(span=> __oes::React));
+            Member {
+                ty: syn::parse_quote_spanned!(span=> __oes::Network<#model>),
+                slot: format_ident!("network"),
+            }
+        });
+        let events = numbered("event", events, errors);
         let components = numbered("component", listed("components"), errors);
         let is_output = |member: &&Member| outputs.iter().any(|ty| type_text(ty) == type_text(&member.ty));
         let outputs = events.iter().filter(is_output).cloned().collect();
-        Self { objects, events, components, inputs, outputs }
+        Self { objects, events, components, inputs, outputs, network }
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Member> {
-        self.objects.iter().chain(&self.events).chain(&self.components)
+        self.objects.iter().chain(&self.events).chain(&self.components).chain(&self.network)
     }
 }
 

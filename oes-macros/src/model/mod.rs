@@ -22,6 +22,7 @@ pub const DERIVE: Derive = Derive {
         ("components", Form::Types),
         ("inputs", Form::Types),
         ("outputs", Form::Types),
+        ("network", Form::Flag),
         ("synchronous", Form::Flag),
         ("invariant", Form::Exprs),
         ("name", Form::Text),

@@ -13,7 +13,11 @@ pub fn expand(input: &Input, members: &Members) -> TokenStream {
         members.objects.iter().enumerate().map(|(index, member)| has_object(input, member, index as u32));
     let events = members.events.iter().map(|member| has_event(input, member));
     let components = members.components.iter().map(|member| has_component(input, member));
-    quote!(#types #(#objects)* #(#events)* #(#components)*)
+    let network = members.network.iter().map(|Member { slot, .. }| {
+        let own = Member { ty: syn::parse_quote!(Self), slot: slot.clone() };
+        input.implement(quote!(__oes::HasNetwork), borrows(input, &own, "network", quote!(Network)))
+    });
+    quote!(#types #(#objects)* #(#events)* #(#components)* #(#network)*)
 }
 
 fn types(input: &Input, members: &Members) -> TokenStream {
@@ -25,6 +29,7 @@ fn types(input: &Input, members: &Members) -> TokenStream {
     let stores = fields(&members.objects, quote!(Store));
     let books = fields(&members.events, quote!(Book));
     let instances = fields(&members.components, quote!(Instances));
+    let network = members.network.iter().map(|Member { ty, slot }| quote!(#slot: #ty));
     let slots = members.all().map(|member| &member.slot);
     let events = members.events.iter().map(|Member { ty, slot }| quote!(#slot(__oes::Pending<#ty>)));
     let components =
@@ -37,7 +42,7 @@ fn types(input: &Input, members: &Members) -> TokenStream {
     quote! {
         #derives
         pub struct __Parts #generics #conditions {
-            #(#stores,)* #(#books,)* #(#instances,)*
+            #(#stores,)* #(#books,)* #(#instances,)* #(#network,)*
             #[serde(skip)]
             model: ::core::marker::PhantomData<fn() -> #model>,
         }

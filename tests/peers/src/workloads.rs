@@ -1,6 +1,6 @@
 //! Who runs what, and for how long.
 
-use crate::contenders::{by_hand, ixa, nexosim, odem, simcore, simpy};
+use crate::contenders::{by_hand, ixa, nexosim, odem, oes, simcore, simpy};
 use crate::harness::{Contender, Workload};
 use crate::models::{Delay, Hold, MM1, SERVICE_DESK};
 use crate::theory;
@@ -29,6 +29,7 @@ fn mm1() -> Workload {
         theory: Box::new(|customers| theory::time_in_system(MM1, customers)),
         contenders: vec![
             Contender::new(by_hand::NAME, by_hand::mm1),
+            Contender::new(oes::NAME, oes::mm1),
             Contender::new(odem::NAME, odem::mm1),
             Contender::new(ixa::NAME, ixa::mm1),
             Contender::new(simcore::NAME, simcore::mm1),
@@ -41,6 +42,7 @@ fn mm1() -> Workload {
 fn hold(name: &'static str, pending: u64, delay: Delay) -> Workload {
     let hold = Hold { pending, delay };
     let mut contenders = vec![Contender::new(by_hand::NAME, move |job| by_hand::hold(hold, job))];
+    contenders.push(Contender::new(oes::NAME, move |job| oes::hold(hold, job)));
     if matches!(delay, Delay::Exponential) {
         contenders.push(Contender::new(ixa::NAME, move |job| ixa::hold(hold, job)));
         contenders.push(Contender::new(simcore::NAME, move |job| simcore::hold(hold, job)));
@@ -62,6 +64,7 @@ fn timeouts() -> Workload {
         theory: Box::new(theory::share_timed_out),
         contenders: vec![
             Contender::new(by_hand::NAME, by_hand::timeouts),
+            Contender::new(oes::NAME, oes::timeouts),
             Contender::new(odem::NAME, odem::timeouts),
             Contender::new(ixa::NAME, ixa::timeouts),
             Contender::new(simcore::NAME, simcore::timeouts),

@@ -4,5 +4,6 @@ pub mod by_hand;
 pub mod ixa;
 pub mod nexosim;
 pub mod odem;
+pub mod oes;
 pub mod simcore;
 pub mod simpy;

@@ -136,12 +136,18 @@ pub struct Settlement {
 #[doc(hidden)]
 pub trait Agenda<M: Model> {
     fn push_now(&mut self, priority: i32, event: M::Event);
+    /// Like `push_now`, for an event that continues the finite work of the current one.
+    fn push_again(&mut self, priority: i32, event: M::Event);
     fn push_later(&mut self, time: Time, event: M::Event);
 }
 
 impl<M: Model, A: Agenda<M> + ?Sized> Agenda<M> for &mut A {
     fn push_now(&mut self, priority: i32, event: M::Event) {
         (**self).push_now(priority, event);
+    }
+
+    fn push_again(&mut self, priority: i32, event: M::Event) {
+        (**self).push_again(priority, event);
     }
 
     fn push_later(&mut self, time: Time, event: M::Event) {

@@ -113,6 +113,11 @@ impl<P: HasComponent<C>, C: Model, A: Agenda<P> + ?Sized> Agenda<C> for Adopting
     }
 
     #[inline]
+    fn push_again(&mut self, priority: i32, event: C::Event) {
+        self.agenda.push_again(priority, P::adopt(self.instance, event));
+    }
+
+    #[inline]
     fn push_later(&mut self, time: Time, event: C::Event) {
         self.agenda.push_later(time, P::adopt(self.instance, event));
     }

@@ -32,6 +32,8 @@ pub(super) struct Calendar<M: Model> {
     dead: usize,
     /// The depth of the zero-delay follow-ups being scheduled.
     pub(super) depth: Depth,
+    /// Counts the calls of `push_again`, cyclically.
+    again: u8,
 }
 
 #[derive(Clone)]
@@ -50,7 +52,17 @@ pub(super) enum Next<E> {
 impl<M: Model> Calendar<M> {
     pub(super) fn new((now, microstep): Stamp) -> Self {
         let lanes = vec![Lane { priority: 0, events: VecDeque::new() }];
-        Self { now, microstep, future: Timeline::new(), lanes, in_lanes: 0, len: 0, dead: 0, depth: 0 }
+        Self {
+            now,
+            microstep,
+            future: Timeline::new(),
+            lanes,
+            in_lanes: 0,
+            len: 0,
+            dead: 0,
+            depth: 0,
+            again: 0,
+        }
     }
 
     #[inline(always)]
@@ -255,6 +267,17 @@ impl<M: Model> Agenda<M> for Calendar<M> {
         self.len += 1;
         self.in_lanes += 1;
         lane::<M>(&mut self.lanes, priority).push_back((event, self.depth));
+    }
+
+    /// Only some of these lengthen the chain. If none did, a loop that coalesces into one would never end.
+    #[inline]
+    fn push_again(&mut self, priority: i32, event: M::Event) {
+        const PER_LINK: u8 = 16;
+        self.again = (self.again + 1) % PER_LINK;
+        self.len += 1;
+        self.in_lanes += 1;
+        lane::<M>(&mut self.lanes, priority)
+            .push_back((event, self.depth.saturating_sub((self.again > 0).into())));
     }
 
     #[inline(always)]

@@ -19,3 +19,6 @@ pub use inspect::{Occurrence, Step};
 pub use run::{Ending, Until};
 pub use settings::{Settings, Ties};
 pub use simulation::Simulation;
+
+#[cfg(feature = "experiment")]
+pub(crate) use run::Goal;

@@ -13,7 +13,7 @@ pub struct Until {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-enum Goal {
+pub(crate) enum Goal {
     End,
     Time(Result<Time, TimeError>),
     Empty,
@@ -43,6 +43,11 @@ impl Until {
     /// Also ends after this many steps.
     pub fn or_steps(self, count: u64) -> Self {
         Self { steps: count, ..self }
+    }
+
+    #[cfg(feature = "experiment")]
+    pub(crate) fn goal(self) -> Goal {
+        self.goal
     }
 
     pub(crate) fn step_limit(self) -> u64 {

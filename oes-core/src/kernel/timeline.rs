@@ -191,7 +191,7 @@ impl<T> Timeline<T> {
             if start > limit {
                 return;
             }
-            self.base = start;
+            (self.base, self.horizon) = (start, start);
             let last_slot = match self.take_small_buckets(level) {
                 Some(last_slot) => last_slot,
                 None if self.take_ties_or_spread(level, slot) => slot,

@@ -37,7 +37,8 @@ pub(super) enum Sampler {
 }
 
 impl Sampler {
-    #[inline]
+    // Out of line, so that rules stay small enough to be inlined into the step.
+    #[inline(never)]
     pub(super) fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
         if let Self::Exp { mean } = *self { standard_exp(rng) * mean } else { self.draw_out_of_line(rng) }
     }

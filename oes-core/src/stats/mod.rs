@@ -14,6 +14,8 @@ pub use statistics::Statistics;
 pub use tally::Tally;
 
 pub(crate) use level::Level;
+#[cfg(feature = "experiment")]
+pub(crate) use statistics::short_figure;
 
 use crate::time::Time;
 

@@ -17,15 +17,15 @@ use crate::time::Time;
 pub struct Change<O, V, const N: usize, E> {
     owner: O,
     edit: E,
-    /// By how much `apply` moved the field, if it is a level.
-    rise: f64,
+    /// The field's height before and after `apply`, if it is a level.
+    heights: [f64; 2],
     value: PhantomData<fn() -> V>,
 }
 
 impl<O, V, const N: usize, E> Change<O, V, N, E> {
     #[inline(always)]
     pub(super) fn new(owner: O, edit: E) -> Self {
-        Self { owner, edit, rise: 0.0, value: PhantomData }
+        Self { owner, edit, heights: [0.0; 2], value: PhantomData }
     }
 }
 
@@ -86,7 +86,9 @@ where
         if let Some(owner) = self.owner.get_mut(world) {
             let before = O::Target::measure(owner.get());
             self.edit.apply(owner.get_mut());
-            self.rise = O::Target::measure(owner.get()) - before;
+            if O::Target::LEVEL.is_some() {
+                self.heights = [before, O::Target::measure(owner.get())];
+            }
         }
     }
 
@@ -114,7 +116,7 @@ where
             self.edit.observe(owner.get_mut());
             if let Some(level) = O::Target::LEVEL {
                 let height = O::Target::measure(owner.get());
-                self.owner.move_level(world, level, settlement.now, self.rise, height);
+                self.owner.move_level(world, level, settlement.now, self.heights, height);
             }
         }
     }

@@ -154,7 +154,7 @@ pub trait Owner<M: Model>: Holder {
 
     fn get(self, world: &World<M>) -> Result<&Self::Target, Error>;
     fn get_mut(self, world: &mut World<M>) -> Option<&mut Self::Target>;
-    fn move_level(self, world: &mut World<M>, level: usize, now: Time, change: f64, height: f64);
+    fn move_level(self, world: &mut World<M>, level: usize, now: Time, change: [f64; 2], height: f64);
 }
 
 impl<T: Object> Holder for Id<T> {
@@ -181,7 +181,7 @@ impl<M: HasObject<T>, T: Object> Owner<M> for Id<T> {
     }
 
     #[inline(always)]
-    fn move_level(self, world: &mut World<M>, level: usize, now: Time, change: f64, height: f64) {
+    fn move_level(self, world: &mut World<M>, level: usize, now: Time, change: [f64; 2], height: f64) {
         M::store_mut(&mut world.parts).move_level(self, level, now, change, height);
     }
 }
@@ -227,7 +227,7 @@ impl<M: Model> Owner<M> for Variables<M> {
     }
 
     #[inline(always)]
-    fn move_level(self, world: &mut World<M>, level: usize, now: Time, _: f64, height: f64) {
+    fn move_level(self, world: &mut World<M>, level: usize, now: Time, _: [f64; 2], height: f64) {
         world.levels[level].set(now, height);
     }
 }

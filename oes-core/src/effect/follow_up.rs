@@ -235,3 +235,23 @@ impl<M: HasEvent<E>, E: Cancellable> Effects<M> for Cancel<E> {
         }
     }
 }
+
+/// Notes that an exogenous event did not recur, so one event fewer counts toward its type's limit.
+pub(crate) struct EndOfSeries<E>(PhantomData<fn() -> E>);
+
+impl<E> EndOfSeries<E> {
+    pub(crate) fn new() -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl<M: HasEvent<E>, E: Event> Effects<M> for EndOfSeries<E> {
+    fn outline(_: &mut EventOutline, _: bool) {}
+    fn describe(&self, _: &World<M>, _: Time, _: &mut Outcome) {}
+
+    #[inline(always)]
+    fn settle(&mut self, world: &mut World<M>, _: &mut Settlement) {
+        let sources = &mut M::book_mut(&mut world.parts).sources;
+        *sources = sources.wrapping_sub(1);
+    }
+}

@@ -3,8 +3,8 @@ use super::claim::{Explain, Op, Place};
 use super::field::{Holder, Owner};
 use super::{Agenda, Audit, ChangeRecord, Effects, Footprint, Operation, Outcome, Settlement};
 use crate::model::outline::EventOutline;
-use crate::model::{Error, HasObject, Id, Object};
-use crate::state::{Names, Value, World, broken_invariant, state_of};
+use crate::model::{Error, HasObject, Id, Object, RawId};
+use crate::state::{Names, Value, World, broken_invariant, finite_levels, state_of};
 use crate::time::Time;
 
 /// The change that creates an object; see [`Context::create`](crate::model::Context::create).
@@ -58,8 +58,21 @@ impl<M: HasObject<T>, T: Object> Effects<M> for Create<T> {
 
     #[inline(always)]
     fn create(&mut self, world: &mut World<M>) {
-        if let Some(object) = self.object.take() {
+        if let Some(object) = self.object.take().filter(|_| Id::raw(self.id) != RawId::NONE) {
             M::store_mut(&mut world.parts).place(self.id, object);
+        }
+    }
+
+    #[inline(always)]
+    fn check<'a>(&'a self, world: &'a World<M>, _: &mut Audit<'a, '_>) -> Result<(), Error> {
+        if Id::raw(self.id) == RawId::NONE {
+            return Err(Error::model("objects are created by rules and by the set-up")
+                .with_help("schedule an event whose rule creates it"));
+        }
+        if T::LEVELS.is_empty() {
+            Ok(())
+        } else {
+            finite_levels(self.id.get(world)?, || world.name_of(self.id))
         }
     }
 
@@ -77,7 +90,7 @@ impl<M: HasObject<T>, T: Object> Effects<M> for Create<T> {
         let store = M::store_mut(&mut world.parts);
         store.confirm();
         for level in 0..T::LEVELS.len() {
-            store.move_level(self.id, level, settlement.now, self.heights[level], self.heights[level]);
+            store.move_level(self.id, level, settlement.now, [0.0, self.heights[level]], self.heights[level]);
         }
     }
 }

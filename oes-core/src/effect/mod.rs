@@ -41,4 +41,5 @@ pub use outcome::{ChangeRecord, EventRecord, Mark, Operation, Outcome, TimedEven
 pub use protocol::{Agenda, Audit, Effects, Footprint, Settlement};
 pub use within::Within;
 
+pub(crate) use follow_up::EndOfSeries;
 pub(crate) use merge::{Merge, MergeBuffers};

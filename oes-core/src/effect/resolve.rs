@@ -189,9 +189,12 @@ fn missing(claim: &Claim<'_>, why: &str) -> Error {
 fn overflow(claims: &[Claim<'_>], why: String) -> Error {
     let error = blamed(ErrorKind::Overflow, claims, |target| format!("{target} {why}"));
     let simultaneous = claims.iter().any(|claim| claim.position != claims[0].position);
-    error.with_help(if simultaneous {
-        REMEDIES
-    } else {
-        "test the value in the rule, or give the field a wider type"
+    error.with_help(match claims[0].op {
+        Op::AddInteger { .. } if simultaneous => {
+            "each of these rules saw the value before the step; give one event type a `priority`, or leave \
+             the decision to one `coalescing` event"
+        }
+        Op::AddInteger { .. } => "test the value in the rule, or give the field a wider type",
+        _ => "look for a division by zero or a NaN in the rule",
     })
 }

@@ -117,7 +117,13 @@ impl<M: Model> Simulation<M> {
     where
         M: HasEvent<E>,
     {
-        let now = self.end_time(super::Until::time(time))?.unwrap_or_default();
+        let now = time.into_time()?;
+        if now < self.now() {
+            return Err(Error::input(format!(
+                "cannot preview an event at {now}: the clock shows {}",
+                self.now()
+            )));
+        }
         let Self { mut world, mut calendar, settings, mut scratch, .. } = self.clone();
         calendar.skip_to(now);
         calendar.depth = 0;

@@ -13,15 +13,33 @@ use crate::time::Time;
 
 /// What a rule can see: the clock, objects, variables, parameters, pending events and its random stream.
 ///
-/// `cx[id]` reads an object. If it has been destroyed, the step fails with an error that names it.
+/// `cx[id]` reads an object. If it has been destroyed, the step fails with an error that names it;
+/// outside a step it panics, as indexing does.
 pub struct Context<'a, M: Model> {
     world: &'a World<M>,
     now: Time,
     occurrence: Cell<u64>,
     stream: Cell<u64>,
     creations: Cell<u32>,
-    /// Whether `create` may take ids. It may not on a worker thread, where earlier events' share is unknown.
-    takes_ids: bool,
+    role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    /// A rule in step order, which takes ids for the objects that it creates.
+    Rule,
+    /// Code that may not take ids, such as a rule on a worker thread, where earlier events' share is unknown.
+    Aside,
+    /// The user's own code, with no guard around it that turns unwinding into an error.
+    Reader,
+}
+
+impl Role {
+    #[cold]
+    fn abort(self, error: super::Error) -> ! {
+        assert!(self != Self::Reader, "{error}");
+        error.raise()
+    }
 }
 
 impl<'a, M: Model> Context<'a, M> {
@@ -29,7 +47,14 @@ impl<'a, M: Model> Context<'a, M> {
     #[inline(always)]
     pub(crate) fn new(world: &'a World<M>, now: Time, takes_ids: bool) -> Self {
         let (occurrence, stream, creations) = Default::default();
-        Self { world, now, occurrence, stream, creations, takes_ids }
+        Self {
+            world,
+            now,
+            occurrence,
+            stream,
+            creations,
+            role: if takes_ids { Role::Rule } else { Role::Aside },
+        }
     }
 
     /// Turns to this occurrence of the event type with this key.
@@ -42,7 +67,7 @@ impl<'a, M: Model> Context<'a, M> {
 
     /// A context outside any step.
     pub(crate) fn for_reading(world: &'a World<M>, now: Time) -> Self {
-        Self::new(world, now, false).side_stream(world.key, 0, 0)
+        Self { role: Role::Reader, ..Self::new(world, now, false).side_stream(world.key, 0, 0) }
     }
 
     /// The same view with stream `number` of the family that `purpose` derives from `key`.
@@ -121,7 +146,8 @@ impl<'a, M: Model> Context<'a, M> {
         M: HasObject<T>,
     {
         self.creations.set(self.creations.get() + 1);
-        let id = if self.takes_ids { M::store(&self.world.parts).reserve() } else { Ok(RawId::NONE) };
+        let id =
+            if self.role == Role::Rule { M::store(&self.world.parts).reserve() } else { Ok(RawId::NONE) };
         Create::new(Id::from_raw(id.unwrap_or_else(|error| error.raise())), object)
     }
 
@@ -158,9 +184,9 @@ impl<'a, M: Model> Context<'a, M> {
     pub fn chance(&self, probability: f64) -> bool {
         match rand::distr::Bernoulli::new(probability) {
             Ok(coin) => self.sample(&coin),
-            Err(_) => {
-                super::Error::model(format!("the probability {probability} is not between 0 and 1")).raise()
-            }
+            Err(_) => self
+                .role
+                .abort(super::Error::model(format!("the probability {probability} is not between 0 and 1"))),
         }
     }
 
@@ -176,7 +202,7 @@ impl<M: HasObject<T>, T: Object> Index<Id<T>> for Context<'_, M> {
 
     #[inline]
     fn index(&self, id: Id<T>) -> &T {
-        self.get(id).unwrap_or_else(|| self.world.missing(id).raise())
+        self.get(id).unwrap_or_else(|| self.role.abort(self.world.missing(id)))
     }
 }
 

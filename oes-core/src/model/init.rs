@@ -48,7 +48,7 @@ impl<M: Model> Init<M> {
         let vars = guarded(|| setup(&mut init))??;
         let Self { params, parts, prefix, mut effects, deferred, horizon, .. } = init;
         let world = World::new(params, vars, parts, prefix, run_key)?;
-        let cx = Context::for_reading(&world, Time::ZERO);
+        let cx = Context::new(&world, Time::ZERO, false);
         guarded(|| deferred.into_iter().for_each(|compute| compute(&cx, &mut effects)))?;
         Ok(Start { world, effects, horizon })
     }

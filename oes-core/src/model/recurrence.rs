@@ -1,5 +1,5 @@
 use super::{Context, Event, HasEvent, Model};
-use crate::effect::{Effects, FollowUp, Later};
+use crate::effect::{Effects, EndOfSeries, FollowUp, Later, Left, Right};
 use crate::time::{IntoTime, Time, TimeError};
 
 /// Tells the streams of recurrences from those of rules.
@@ -85,6 +85,6 @@ impl<M: HasEvent<E>, E: Exogenous<M>> Origin<M, E> for Recurring {
         let recurrence = event.recurrence(&cx.side_stream(book.key, RECURRENCE_STREAMS, cx.occurrence()));
         // Each earlier occurrence has scheduled one more event.
         let delay = recurrence.delay_unless_reached(book.sources.wrapping_add(cx.occurrence()));
-        delay.map(|delay| FollowUp::recurrence(event.clone(), delay))
+        delay.map_or(Right(EndOfSeries::<E>::new()), |delay| Left(FollowUp::recurrence(event.clone(), delay)))
     }
 }

@@ -15,7 +15,7 @@ pub use world::{Instances, Part, World};
 
 pub(crate) use participation::{Participation, exceeded};
 pub(crate) use value::{Commas, OneLine};
-pub(crate) use world::{broken_invariant, path_of, state_of};
+pub(crate) use world::{broken_invariant, finite_levels, path_of, state_of};
 
 /// A field that rules `push` to, `pop` from and `remove` from.
 pub type Queue<T> = std::collections::VecDeque<T>;

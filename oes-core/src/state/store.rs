@@ -9,10 +9,10 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use serde::{Deserialize, Serialize};
 use slotmap::{DefaultKey, KeyData, SecondaryMap};
 
-use super::world::{broken_invariant, state_of};
+use super::world::{broken_invariant, finite_levels, state_of};
 use super::{Names, ObjectState, Part};
 use crate::model::{Error, ErrorKind, Id, Object, RawId};
-use crate::stats::{Collector, Level, Statistics, Window};
+use crate::stats::{Collector, Level, Statistics, Total, Window};
 use crate::time::Time;
 
 #[doc(hidden)]
@@ -29,7 +29,7 @@ pub struct Store<T: Object> {
     /// Ordered by id.
     named: Vec<Named>,
     /// Each level, summed over all objects.
-    totals: Vec<Level>,
+    totals: Vec<Total>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -59,7 +59,7 @@ fn key(id: RawId) -> DefaultKey {
 impl<T: Object> Default for Store<T> {
     fn default() -> Self {
         let (objects, free_slots, reserved, named) = Default::default();
-        let totals = vec![Level::default(); T::LEVELS.len()];
+        let totals = vec![Total::default(); T::LEVELS.len()];
         Self { objects, created: 0, slots: 0, free_slots, reserved, named, totals }
     }
 }
@@ -135,13 +135,20 @@ impl<T: Object> Store<T> {
     pub(crate) fn remove(&mut self, id: Id<T>, now: Time) {
         if let Some((raw, object)) = self.objects.remove(key(Id::raw(id))) {
             self.free_slots.push(raw.slot());
-            object.measure_levels(|level, height| self.move_level(id, level, now, -height, 0.0));
+            object.measure_levels(|level, height| self.move_level(id, level, now, [height, 0.0], 0.0));
         }
     }
 
     #[inline]
-    pub(crate) fn move_level(&mut self, id: Id<T>, level: usize, now: Time, change: f64, height: f64) {
-        self.totals[level].add(now, change);
+    pub(crate) fn move_level(
+        &mut self,
+        id: Id<T>,
+        level: usize,
+        now: Time,
+        [before, after]: [f64; 2],
+        height: f64,
+    ) {
+        self.totals[level].shift(now, before, after);
         if let Some(position) = self.named_position(Id::raw(id)) {
             self.named[position].levels[level].set(now, height);
         }
@@ -193,7 +200,8 @@ impl<T: Object> Part for Store<T> {
             self.named[position].levels = levels;
         }
         for (id, object) in self.objects.values() {
-            object.measure_levels(|level, height| self.totals[level].add(Time::ZERO, height));
+            object.measure_levels(|level, height| self.totals[level].shift(Time::ZERO, 0.0, height));
+            finite_levels(object, || format!("{prefix}{}", self.name(*id)))?;
             broken_invariant(object, || format!("{prefix}{}", self.name(*id)))?;
         }
         Ok(())
@@ -207,7 +215,7 @@ impl<T: Object> Part for Store<T> {
         let report_levels = |prefix: &str, levels: &[Level], out: &mut Statistics| {
             levels.iter().zip(T::LEVELS).for_each(|(level, name)| level.report(prefix, name, window, out));
         };
-        report_levels("", &self.totals, out);
+        self.totals.iter().zip(T::LEVELS).for_each(|(total, name)| total.level.report("", name, window, out));
         self.named.iter().for_each(|named| report_levels(&format!("{}.", named.name), &named.levels, out));
         if self.has_collectors() {
             for (id, object) in self.by_creation() {
@@ -219,7 +227,11 @@ impl<T: Object> Part for Store<T> {
 
     fn collectors_mut(&mut self, visit: &mut dyn FnMut(&mut dyn Collector)) {
         let named_levels = self.named.iter_mut().flat_map(|named| &mut named.levels);
-        self.totals.iter_mut().chain(named_levels).for_each(|level| visit(level));
+        self.totals
+            .iter_mut()
+            .map(|total| &mut total.level)
+            .chain(named_levels)
+            .for_each(|level| visit(level));
         self.objects.values_mut().for_each(|(_, object)| object.collectors_mut(visit));
     }
 

@@ -63,6 +63,7 @@ impl<M: Model> World<M> {
         let (participation, key) = Default::default();
         let mut world = Self { prefix, params, vars, levels, parts, participation, key };
         world.seed(run_key);
+        finite_levels(&world.vars, || world.variables_name())?;
         broken_invariant(&world.vars, || world.variables_name())?;
 
         let (mut result, mut names, mut repeated) = (Ok(()), BTreeSet::new(), None);
@@ -170,7 +171,17 @@ pub(crate) fn path_of(names: &dyn Names) -> &str {
 
 pub(crate) fn state_of<T: Fields>(fields: &T, object: Option<String>, names: &dyn Names) -> ObjectState {
     let mut shown = Value::of(fields, names).into_fields();
-    fields.collectors(&mut |collector, _| shown.retain(|(name, _)| name != collector));
+    let mut collectors = Vec::new();
+    fields.collectors(&mut |collector, _| collectors.push(collector));
+    if !collectors.is_empty() {
+        // By position where serde shows every field, as it may show them under other names or none.
+        let declared = T::field_outlines();
+        let mut by_position = (declared.len() == shown.len()).then(|| declared.iter());
+        shown.retain(|(name, _)| {
+            let name = by_position.as_mut().and_then(Iterator::next).map_or(name, |field| &field.name);
+            !collectors.contains(&name.as_str())
+        });
+    }
     ObjectState { instance: path_of(names).to_owned(), object, object_type: T::type_name(), fields: shown }
 }
 
@@ -182,6 +193,17 @@ pub(crate) fn broken_invariant<T: Fields>(fields: &T, name: impl FnOnce() -> Str
             Err(Error::new(ErrorKind::Invariant, format!("{} breaks its invariant `{invariant}`", name())))
         }
     }
+}
+
+#[inline(always)]
+pub(crate) fn finite_levels<T: Fields>(fields: &T, name: impl FnOnce() -> String) -> Result<(), Error> {
+    let mut bad = None;
+    fields.measure_levels(|level, height| bad = bad.or((!height.is_finite()).then_some((level, height))));
+    bad.map_or(Ok(()), |(level, height)| {
+        let message =
+            format!("a level must be a finite number: `{}` of {} is {height}", T::LEVELS[level], name());
+        Err(Error::new(ErrorKind::Overflow, message))
+    })
 }
 
 /// The instances of one component type.

@@ -6,6 +6,7 @@ mod level;
 mod spread;
 mod statistics;
 mod tally;
+mod total;
 
 pub use counter::Counter;
 pub use histogram::Histogram;
@@ -16,6 +17,7 @@ pub use tally::Tally;
 pub(crate) use level::Level;
 #[cfg(feature = "experiment")]
 pub(crate) use statistics::short_figure;
+pub(crate) use total::Total;
 
 use crate::time::Time;
 

@@ -5,6 +5,7 @@
 
 mod catalog;
 mod check;
+mod checkpoint;
 mod diagram;
 mod experiment;
 mod failure;
@@ -47,6 +48,23 @@ impl Invocation {
         let words = self.program.iter().map(|word| std::path::Path::new(word).file_name().unwrap_or(word));
         words.map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" ")
     }
+
+    /// The command for a shell that calls the program, as it was called, with other arguments.
+    fn with_arguments(&self, arguments: &[String]) -> String {
+        let program = self.program.iter().map(|word| word.to_string_lossy().into_owned());
+        shell_words(program.chain(arguments.iter().cloned()))
+    }
+}
+
+/// The words, quoted so that a POSIX shell reads them back as they are.
+fn shell_words(words: impl IntoIterator<Item = String>) -> String {
+    let is_plain = |character: char| character.is_ascii_alphanumeric() || "-_./=:,+".contains(character);
+    let quote = |word: String| match shlex::try_quote(&word) {
+        Ok(quoted) if word.is_empty() || !word.chars().all(is_plain) => quoted.into_owned(),
+        // No argument can hold a null byte, which is all that cannot be quoted.
+        _ => word,
+    };
+    words.into_iter().map(quote).collect::<Vec<_>>().join(" ")
 }
 
 #[derive(Subcommand)]
@@ -92,7 +110,7 @@ fn execute<M: Model>(invocation: &Invocation, about: &str) -> ExitCode {
         Command::Log(arguments) => log::execute::<M>(&arguments, out),
         Command::Check(arguments) => check::execute::<M>(&arguments, out),
         Command::Experiment(arguments) => experiment::execute::<M>(&arguments, invocation, out),
-        Command::Merge(arguments) => experiment::merge::<M>(&arguments, invocation, out),
+        Command::Merge(arguments) => experiment::merge(M::NAME, &arguments, invocation, out),
         Command::Diagram(arguments) => diagram::execute::<M>(&arguments, out),
         Command::Report(arguments) => report::execute::<M>(&arguments, invocation, out),
     });

@@ -98,7 +98,10 @@ impl ScenarioOptions {
 
 impl RunOptions {
     pub(super) fn settings(&self) -> Settings {
-        let defaults = Settings::default();
+        self.settings_from(Settings::default())
+    }
+
+    pub(super) fn settings_from(&self, defaults: Settings) -> Settings {
         Settings {
             seed: self.seed.unwrap_or(defaults.seed),
             replication: self.replication.unwrap_or(defaults.replication),
@@ -117,13 +120,8 @@ impl RunOptions {
     /// The model at time 0.
     pub(super) fn simulation<M: Model>(&self) -> Result<Simulation<M>, Error> {
         let simulation = Simulation::new(self.parameters.params::<M>()?, self.settings())?;
-        match (self.warm_up, simulation.end_time(self.until())?) {
-            (Some(warm_up), Some(end)) if warm_up > Time::ZERO && warm_up >= end => {
-                Err(Error::input(format!("the warm-up lasts until {warm_up}, but the run ends at {end}"))
-                    .with_help("give a later --until or a shorter --warm-up"))
-            }
-            _ => Ok(simulation),
-        }
+        simulation.check_warm_up(self.until())?;
+        Ok(simulation)
     }
 }
 

@@ -6,6 +6,7 @@ use clap::Args;
 use serde::Serialize;
 
 use super::Failure;
+use super::checkpoint::CheckpointOptions;
 use super::failure::tell;
 use super::options::{Format, Heading, RunOptions};
 use crate::input::spreadsheet::inert;
@@ -18,6 +19,8 @@ pub(super) struct Arguments {
     /// The form of the output
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    #[command(flatten)]
+    checkpoints: CheckpointOptions,
     #[command(flatten)]
     run: RunOptions,
 }
@@ -33,8 +36,8 @@ struct Results {
 }
 
 pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
-    let mut simulation = arguments.run.simulation::<M>()?;
-    simulation.run(arguments.run.until())?;
+    let mut simulation = arguments.checkpoints.simulation::<M>(&arguments.run)?;
+    arguments.checkpoints.run(&mut simulation, arguments.run.until())?;
     if simulation.now() < simulation.settings().warm_up {
         tell(&format!(
             "warning: the run ended at {}, during the warm-up, so it has no statistics",

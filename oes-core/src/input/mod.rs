@@ -13,5 +13,7 @@ mod text;
 
 pub use data_file::DataFile;
 pub use error::InputError;
+#[cfg(feature = "experiment")]
+pub(crate) use scenario::scenario_table;
 pub use scenario::{Scenario, scenario_text};
 pub use table::{Table, read_empirical, read_table};

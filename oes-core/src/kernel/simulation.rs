@@ -107,6 +107,35 @@ impl<M: Model> Simulation<M> {
         Ok(())
     }
 
+    /// A copy that goes on with the random streams of another seed or replication.
+    ///
+    /// What has been drawn stays, such as the times of the pending events.
+    #[must_use]
+    pub fn fork(&self, seed: u64, replication: u64) -> Self {
+        let mut fork = self.clone();
+        fork.resettle(self.settings.clone().with_seed(seed).with_replication(replication));
+        fork
+    }
+
+    /// Goes on with other settings. The warm-up must be the same.
+    pub(crate) fn resettle(&mut self, settings: Settings) {
+        self.world.seed(settings.key());
+        self.settings = settings;
+    }
+
+    /// Refuses a run that would end before its statistics begin.
+    #[cfg(feature = "experiment")]
+    pub(crate) fn check_warm_up(&self, until: super::Until) -> Result<(), Error> {
+        let warm_up = self.settings.warm_up;
+        match self.end_time(until)? {
+            Some(end) if warm_up > Time::ZERO && warm_up >= end => {
+                Err(Error::input(format!("the warm-up lasts until {warm_up}, but the run ends at {end}"))
+                    .with_help("give a later --until or a shorter --warm-up"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The clock.
     pub fn now(&self) -> Time {
         self.calendar.now

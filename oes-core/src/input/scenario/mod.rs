@@ -13,6 +13,8 @@ use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
 use self::file::Source;
+#[cfg(feature = "experiment")]
+pub(crate) use self::write::scenario_table;
 pub use self::write::scenario_text;
 use super::InputError;
 use crate::model::Params;
@@ -54,6 +56,13 @@ impl Scenario {
     /// Reads a scenario file: TOML with a key for each parameter that it sets.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, InputError> {
         file::read(path.as_ref()).map(|settings| Self { settings })
+    }
+
+    /// The scenario that gives `params`.
+    #[cfg(feature = "cli")]
+    pub(crate) fn of<P: Params>(params: &P) -> Result<Self, InputError> {
+        let setting = |(name, value)| Setting { name, value, source: None };
+        Ok(Self { settings: scenario_table(params)?.into_iter().map(setting).collect() })
     }
 
     /// Sets a parameter as `--set name=text` does: `text` is a TOML value, and anything else is a string.

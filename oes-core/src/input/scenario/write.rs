@@ -12,6 +12,11 @@ use crate::model::{ParamInfo, Params};
 /// An option that is unset, as it is by default, appears as a comment. Data files appear as absolute paths,
 /// so the text can be saved in any folder. It is an error if the text would not read back as `params`.
 pub fn scenario_text<P: Params>(params: &P) -> Result<String, InputError> {
+    Ok(render(&scenario_table(params)?, P::FIELDS))
+}
+
+/// The values of [`scenario_text`].
+pub(crate) fn scenario_table<P: Params>(params: &P) -> Result<Table, InputError> {
     let written = |params: &P| data_file::recording(|| to_table(params)).0;
     let read_back = |table: &Table| {
         let setting = |(name, value)| Setting { name, value, source: None };
@@ -25,7 +30,7 @@ pub fn scenario_text<P: Params>(params: &P) -> Result<String, InputError> {
         Some(name) => {
             Err(InputError::new(format!("parameter `{name}`: a scenario file cannot hold its value")))
         }
-        None => Ok(render(&table, P::FIELDS)),
+        None => Ok(table),
     }
 }
 

@@ -1,0 +1,71 @@
+//! The options that save a run, and take it up again.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::options::RunOptions;
+use crate::input::Scenario;
+use crate::kernel::checkpoint::check_destination;
+use crate::kernel::{Ending, Simulation, Until};
+use crate::model::{Error, Model};
+
+#[derive(Args)]
+#[command(next_help_heading = "Checkpoints")]
+pub(super) struct CheckpointOptions {
+    /// Writes a checkpoint at the end of the run
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+    /// Also writes it after every N steps
+    #[arg(long, value_name = "N", requires = "save", value_parser = clap::value_parser!(u64).range(1..))]
+    save_every: Option<u64>,
+    /// Continues a checkpoint exactly as the saved run would have gone on
+    #[arg(long, value_name = "FILE")]
+    #[arg(conflicts_with_all = ["fork", "seed", "replication", "scenario", "set", "warm_up", "ties"])]
+    restore: Option<PathBuf>,
+    /// Continues a checkpoint with another --seed, --replication or parameters
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["warm_up", "ties"])]
+    fork: Option<PathBuf>,
+}
+
+impl CheckpointOptions {
+    /// The model at time 0, or as a checkpoint has it.
+    pub(super) fn simulation<M: Model>(&self, run: &RunOptions) -> Result<Simulation<M>, Error> {
+        let simulation = match self.restore.as_ref().or(self.fork.as_ref()) {
+            None => Simulation::new(run.parameters.params::<M>()?, run.settings())?,
+            Some(path) => self.resumed(Simulation::restore(path)?, run)?,
+        };
+        match &self.save {
+            // A run that is to be continued may well end within its warm-up.
+            Some(path) => check_destination(path)?,
+            None => simulation.check_warm_up(run.until())?,
+        }
+        Ok(simulation)
+    }
+
+    fn resumed<M: Model>(&self, mut saved: Simulation<M>, run: &RunOptions) -> Result<Simulation<M>, Error> {
+        let changes = run.parameters.scenario()?;
+        if changes != Scenario::new() {
+            saved.set_params(Scenario::of(saved.state().params())?.merge(&changes).params()?)?;
+        } else if self.fork.is_some() && run.seed.is_none() && run.replication.is_none() {
+            return Err(Error::input("a fork needs a --seed, a --replication or other parameters")
+                .with_help("--restore continues a checkpoint unchanged"));
+        }
+        saved.resettle(run.settings_from(saved.settings().clone()));
+        Ok(saved)
+    }
+
+    /// Runs on, and saves as asked.
+    pub(super) fn run<M: Model>(&self, simulation: &mut Simulation<M>, until: Until) -> Result<(), Error> {
+        let mut steps_left = until.step_limit();
+        loop {
+            let steps = self.save_every.unwrap_or(u64::MAX).min(steps_left);
+            let ending = simulation.run(until.or_steps(steps))?;
+            self.save.as_ref().map_or(Ok(()), |path| simulation.save(path))?;
+            steps_left -= steps;
+            if ending != Ending::Steps || steps_left == 0 {
+                return Ok(());
+            }
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! An experiment as plain data: all that is needed to summarize its results without the model.
+
+use serde::{Deserialize, Serialize};
+
+use super::grid::Assignments;
+use super::precision::Target;
+use super::{Experiment, FailedReplication};
+use crate::kernel::{Goal, Settings, Ties};
+use crate::model::Error;
+use crate::time::Time;
+
+/// The most replications over all scenarios.
+const MAX_RUNS: u64 = 10_000_000;
+const DEFAULT_MAX_REPLICATIONS: u64 = 10_000;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Design {
+    pub model: String,
+    pub seed: u64,
+    pub ties: Ties,
+    pub warm_up_ticks: i64,
+    pub end: End,
+    pub steps: Option<u64>,
+    pub zeno_limit: u32,
+    pub pending_limit: usize,
+    pub replications: u64,
+    pub target: Option<Target>,
+    pub confidence: f64,
+    pub baseline: usize,
+    pub scenarios: Vec<Description>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum End {
+    Model,
+    Empty,
+    Ticks(i64),
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Description {
+    /// What tells the scenario from the others.
+    pub varied: Assignments,
+    pub parameters: serde_json::Map<String, serde_json::Value>,
+    /// What tells it from the model's defaults.
+    pub overrides: Assignments,
+}
+
+impl Description {
+    pub(super) fn label(&self) -> String {
+        label(&self.varied)
+    }
+}
+
+fn label(values: &[(String, String)]) -> String {
+    values.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(", ")
+}
+
+#[cfg(feature = "cli")]
+pub(super) fn position(scenarios: &[Description], values: &[(String, String)]) -> Result<usize, Error> {
+    let found =
+        scenarios.iter().position(|scenario| values.iter().all(|value| scenario.varied.contains(value)));
+    found.ok_or_else(|| {
+        let help = match scenarios.last().map(Description::label).filter(|label| !label.is_empty()) {
+            Some(example) => format!("write varied values as the labels of the scenarios do: {example}"),
+            None => "vary a parameter, to have scenarios to compare".to_owned(),
+        };
+        Error::input(format!("no scenario has {}", label(values))).with_help(help)
+    })
+}
+
+impl End {
+    /// The value of `--until`, unless that is left out.
+    pub(super) fn text(self) -> Option<String> {
+        match self {
+            Self::Model => None,
+            Self::Empty => Some("empty".to_owned()),
+            Self::Ticks(ticks) => Some(Time::from_ticks(ticks).to_string()),
+        }
+    }
+}
+
+impl Design {
+    pub(super) fn of(experiment: &Experiment) -> Result<Self, Error> {
+        let Experiment { subject, settings, until, replications, precision, .. } = experiment;
+        let max_replications = experiment.max_replications.unwrap_or_else(|| {
+            DEFAULT_MAX_REPLICATIONS.min(MAX_RUNS / subject.scenarios.len() as u64).max(*replications)
+        });
+        let design = Self {
+            model: subject.model.to_owned(),
+            seed: settings.seed,
+            ties: settings.ties,
+            warm_up_ticks: settings.warm_up.ticks(),
+            end: match until.goal() {
+                Goal::End => End::Model,
+                Goal::Empty => End::Empty,
+                Goal::Time(time) => End::Ticks(time?.ticks()),
+            },
+            steps: Some(until.step_limit()).filter(|steps| *steps < u64::MAX),
+            zeno_limit: settings.zeno_limit,
+            pending_limit: settings.pending_limit,
+            replications: *replications,
+            target: (!precision.is_empty())
+                .then(|| Target { precision: precision.clone(), max_replications }),
+            confidence: experiment.confidence,
+            baseline: experiment.baseline,
+            scenarios: subject.scenarios.clone(),
+        };
+        design.check().map(|()| design)
+    }
+
+    pub(super) fn check(&self) -> Result<(), Error> {
+        let (scenarios, most) = (self.scenarios.len(), self.most_replications());
+        if self.replications == 0 {
+            return Err(Error::input("an experiment needs at least one replication"));
+        }
+        if most.saturating_mul(scenarios as u64) > MAX_RUNS {
+            let message = format!("{scenarios} × {most} replications are more than the limit of {MAX_RUNS}");
+            return Err(Error::input(message).with_help("run fewer, or split the scenarios over experiments"));
+        }
+        if !(0.5..=0.999_999).contains(&self.confidence) {
+            let message = format!("the confidence level {} is not from 0.5 to 0.999999", self.confidence);
+            return Err(Error::input(message).with_help("write 95% as 0.95"));
+        }
+        self.check_baseline(self.baseline)?;
+        self.target.as_ref().map_or(Ok(()), |target| target.check(self.replications))
+    }
+
+    pub(super) fn check_baseline(&self, baseline: usize) -> Result<(), Error> {
+        let count = self.scenarios.len();
+        if baseline < count {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "the baseline is scenario {baseline}, but there are {count}, counted from 0"
+        )))
+    }
+
+    pub(super) fn most_replications(&self) -> u64 {
+        self.target.as_ref().map_or(self.replications, |target| target.max_replications)
+    }
+
+    pub(super) fn warm_up(&self) -> Time {
+        Time::from_ticks(self.warm_up_ticks)
+    }
+
+    pub(super) fn failure(&self, scenario: usize, replication: u64, error: &str) -> FailedReplication {
+        let usual = Settings::default();
+        let options = [
+            ("--seed", Some(self.seed.to_string())),
+            ("--replication", Some(replication.to_string())),
+            ("--until", self.end.text()),
+            ("--steps", self.steps.map(|steps| steps.to_string())),
+            ("--warm-up", unusual(self.warm_up(), usual.warm_up)),
+            ("--ties", unusual(self.ties, usual.ties)),
+            ("--zeno-limit", unusual(self.zeno_limit, usual.zeno_limit)),
+            ("--pending-limit", unusual(self.pending_limit, usual.pending_limit)),
+        ];
+        let description = &self.scenarios[scenario];
+        let sets =
+            description.overrides.iter().map(|(name, value)| ("--set", Some(format!("{name}={value}"))));
+        let words =
+            options.into_iter().chain(sets).filter_map(|(name, value)| Some([name.to_owned(), value?]));
+        let replay = std::iter::once("run".to_owned()).chain(words.flatten()).collect();
+        FailedReplication {
+            scenario,
+            label: description.label(),
+            replication,
+            error: error.to_owned(),
+            replay,
+        }
+    }
+}
+
+fn unusual<T: PartialEq + ToString>(value: T, usual: T) -> Option<String> {
+    (value != usual).then(|| value.to_string())
+}

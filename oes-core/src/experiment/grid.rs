@@ -1,0 +1,73 @@
+//! Every combination of some parameters' values.
+
+use crate::input::Scenario;
+use crate::model::Error;
+use crate::random::suggest::excerpt;
+
+pub(super) const MAX_SCENARIOS: usize = 100_000;
+
+/// Names of parameters, each with a value as `--set` takes it.
+pub(super) type Assignments = Vec<(String, String)>;
+
+/// Every combination of the values of some parameters, on top of a scenario that they all share.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[must_use]
+pub struct Grid {
+    shared: Scenario,
+    axes: Vec<(String, Vec<String>)>,
+}
+
+impl Grid {
+    /// A grid of the one scenario `shared`. The default grid shares the model's defaults.
+    pub fn new(shared: Scenario) -> Self {
+        Self { shared, axes: Vec::new() }
+    }
+
+    /// Varies a parameter over values that [`Scenario::set`] reads. The last one varied changes fastest.
+    pub fn vary(mut self, name: &str, values: impl IntoIterator<Item: ToString>) -> Self {
+        let values = values.into_iter().take(MAX_SCENARIOS + 1).map(|value| value.to_string());
+        self.axes.push((name.trim().to_owned(), values.collect()));
+        self
+    }
+
+    pub(super) fn points(&self) -> Result<Vec<Assignments>, Error> {
+        self.check_axes()?;
+        let sizes = || self.axes.iter().map(|(_, values)| values.len());
+        if sizes().fold(1, usize::saturating_mul) > MAX_SCENARIOS {
+            let sizes = sizes().map(|size| size.to_string()).collect::<Vec<_>>().join(" × ");
+            return Err(Error::input(format!(
+                "the grid has {sizes} scenarios; the limit is {MAX_SCENARIOS}"
+            ))
+            .with_help("vary fewer parameters, or over fewer values"));
+        }
+        let mut points = vec![Assignments::new()];
+        for (name, values) in &self.axes {
+            let extend = |point: &[_], value: &String| [point, &[(name.clone(), value.clone())]].concat();
+            points =
+                points.iter().flat_map(|point| values.iter().map(|value| extend(point, value))).collect();
+        }
+        Ok(points)
+    }
+
+    pub(super) fn scenario_at(&self, point: &Assignments) -> Scenario {
+        let mut scenario = self.shared.clone();
+        for (name, value) in point {
+            scenario.set(name, value);
+        }
+        scenario
+    }
+
+    fn check_axes(&self) -> Result<(), Error> {
+        for (position, (name, values)) in self.axes.iter().enumerate() {
+            let replaces = |earlier: &str| format!("{earlier}.").starts_with(&format!("{name}."));
+            if let Some((earlier, _)) = self.axes[..position].iter().find(|(earlier, _)| replaces(earlier)) {
+                return Err(Error::input(format!("parameter `{}` is varied twice", excerpt(earlier)))
+                    .with_help("list all its values at once, or vary the whole before its part"));
+            }
+            if values.is_empty() {
+                return Err(Error::input(format!("parameter `{}` is varied over no values", excerpt(name))));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,113 @@
+//! Every replication's statistics.
+
+use std::collections::HashSet;
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::ledger::Ledger;
+use super::{Design, Store, Summary};
+use crate::input::spreadsheet::inert;
+use crate::model::Error;
+
+/// The statistics, or the error, of every replication of every scenario.
+#[derive(Debug, Clone)]
+pub struct Results {
+    pub(super) design: Design,
+    pub(super) ledger: Ledger,
+    /// The replications of each scenario.
+    pub(super) count: u64,
+}
+
+impl Results {
+    /// Reads the results that [`run_in`](super::Experiment::run_in) or all
+    /// [shards](super::Experiment::run_shard) have stored in `folder`.
+    ///
+    /// # Errors
+    /// If a shard is missing, unfinished or from another experiment. The error names it.
+    pub fn merge(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        Store::open(folder.as_ref())?.merge()
+    }
+
+    /// The same results, compared with the scenario at this position.
+    ///
+    /// # Errors
+    /// If there is no such scenario.
+    pub fn with_baseline(mut self, baseline: usize) -> Result<Self, Error> {
+        self.design.check_baseline(baseline)?;
+        self.design.baseline = baseline;
+        Ok(self)
+    }
+
+    /// The means with their intervals, the differences from the baseline, and the failures.
+    pub fn summary(&self) -> Summary {
+        Summary::of(self)
+    }
+
+    /// A statistic's value in each replication of the scenario at this position: `None` where the
+    /// replication failed or lacks it. It is empty if there is no such scenario.
+    pub fn values(&self, scenario: usize, statistic: &str) -> Vec<Option<f64>> {
+        let count = if self.ledger.scenarios().contains(&scenario) { self.count } else { 0 };
+        let values = self.ledger.values(scenario, count, statistic);
+        values.map(|value| (!value.is_nan()).then_some(value)).collect()
+    }
+
+    /// Writes a CSV row for each replication: `scenario`, the varied parameters, `replication`, the
+    /// statistics and `error`. No text in it can run as a spreadsheet's formula.
+    ///
+    /// # Errors
+    /// If writing fails.
+    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Self { design, ledger, count } = self;
+        let (mut names, mut seen) = (Vec::new(), HashSet::new());
+        for scenario in ledger.scenarios() {
+            let columns = ledger.columns(scenario, *count);
+            names.extend(columns.iter().map(|(name, _)| name).filter(|name| seen.insert(*name)));
+        }
+        let mut table = csv::Writer::from_writer(out);
+        let mut write = |row: &[String]| {
+            table.write_record(row).map_err(|error| match error.into_kind() {
+                csv::ErrorKind::Io(error) => error,
+                other => io::Error::other(format!("{other:?}")),
+            })
+        };
+        write(&header(&design.scenarios[0].varied, &names))?;
+        for (scenario, description) in design.scenarios.iter().enumerate() {
+            let columns = ledger.columns(scenario, *count);
+            let columns: Vec<_> = names.iter().map(|name| columns.get(name)).collect();
+            for replication in 0..*count {
+                let figure = |column: &Option<&[f64]>| {
+                    let value = column.map(|values| values[replication as usize]);
+                    value.filter(|value| !value.is_nan()).map(|value| value.to_string()).unwrap_or_default()
+                };
+                let error = ledger.get(scenario, replication).and_then(|outcome| outcome.as_ref().err());
+                let mut row = vec![scenario.to_string()];
+                row.extend(description.varied.iter().map(|(_, value)| inert(value)));
+                row.push(replication.to_string());
+                row.extend(columns.iter().map(figure));
+                row.push(error.map(|error| inert(&error.replace('\n', " "))).unwrap_or_default());
+                write(&row)?;
+            }
+        }
+        table.flush()
+    }
+
+    /// The position of the first scenario whose varied parameters have these values.
+    #[cfg(feature = "cli")]
+    pub(crate) fn position(&self, values: &[(String, String)]) -> Result<usize, Error> {
+        super::design::position(&self.design.scenarios, values)
+    }
+}
+
+/// A parameter or statistic whose name is taken gets a prefix.
+fn header(varied: &[(String, String)], statistics: &[&str]) -> Vec<String> {
+    const FIXED: [&str; 3] = ["scenario", "replication", "error"];
+    let column = |kind, name: &str, is_taken| if is_taken { format!("{kind}.{name}") } else { inert(name) };
+    let parameter =
+        |name: &str| column("parameter", name, FIXED.contains(&name) || statistics.contains(&name));
+    let mut header = vec![FIXED[0].to_owned()];
+    header.extend(varied.iter().map(|(name, _)| parameter(name)));
+    header.push(FIXED[1].to_owned());
+    header.extend(statistics.iter().map(|name| column("statistic", name, FIXED.contains(name))));
+    header.push(FIXED[2].to_owned());
+    header
+}

@@ -1,0 +1,187 @@
+//! A model and its scenarios, with the model's type erased. Nothing else in this layer is generic.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader};
+use std::path::{self, Path, PathBuf};
+use std::time::SystemTime;
+
+use toml::{Table, Value};
+
+use super::design::Description;
+use super::grid::{Assignments, Grid, MAX_SCENARIOS};
+use crate::input::{DataFile, Scenario, scenario_table};
+use crate::kernel::{Settings, Simulation, Until};
+use crate::model::{Error, Model, Params, guarded};
+use crate::stats::Statistics;
+use crate::time::Time;
+
+/// How a replication ended.
+pub(super) struct Finish {
+    pub time: Time,
+    pub statistics: Statistics,
+}
+
+type Simulate = dyn Fn(usize, Settings, Until) -> Result<Finish, Error> + Send + Sync;
+
+pub(super) struct Subject {
+    pub model: &'static str,
+    pub scenarios: Vec<Description>,
+    /// Each scenario's parameters, with absolute paths.
+    tables: Vec<Table>,
+    files: Vec<PathBuf>,
+    simulate: Box<Simulate>,
+}
+
+/// A scenario's parameters as plain data.
+struct Plain {
+    json: serde_json::Result<serde_json::Value>,
+    table: Table,
+    files: Vec<DataFile>,
+}
+
+impl Plain {
+    fn of<P: Params>(params: &P) -> Result<Self, Error> {
+        let (table, files) = (scenario_table(params)?, DataFile::all_in(params)?);
+        Ok(Self { json: serde_json::to_value(params), table, files })
+    }
+}
+
+impl Subject {
+    pub(super) fn listed<M: Model>(scenarios: Vec<M::Params>) -> Result<Self, Error> {
+        Self::new::<M>(scenarios, None)
+    }
+
+    pub(super) fn on_grid<M: Model>(grid: &Grid) -> Result<Self, Error> {
+        let points = grid.points()?;
+        let mut scenarios = Vec::new();
+        for point in &points {
+            scenarios.push(grid.scenario_at(point).params()?);
+        }
+        Self::new::<M>(scenarios, Some(points))
+    }
+
+    fn new<M: Model>(scenarios: Vec<M::Params>, points: Option<Vec<Assignments>>) -> Result<Self, Error> {
+        if !(1..=MAX_SCENARIOS).contains(&scenarios.len()) {
+            return Err(Error::input(format!("an experiment takes from 1 to {MAX_SCENARIOS} scenarios")));
+        }
+        let defaults = scenario_table(&Scenario::new().params::<M::Params>()?)?;
+        let mut plain = Vec::new();
+        for params in &scenarios {
+            plain.push(Plain::of(params)?);
+        }
+        let simulate = move |scenario: usize, settings: Settings, until| {
+            let mut simulation = Simulation::<M>::new(scenarios[scenario].clone(), settings)?;
+            simulation.check_warm_up(until)?;
+            simulation.run(until)?;
+            Ok(Finish { time: simulation.now(), statistics: simulation.statistics() })
+        };
+        Self::assemble(M::NAME, plain, &defaults, points, Box::new(simulate))
+    }
+
+    fn assemble(
+        model: &'static str,
+        plain: Vec<Plain>,
+        defaults: &Table,
+        points: Option<Vec<Assignments>>,
+        simulate: Box<Simulate>,
+    ) -> Result<Self, Error> {
+        let points = points.unwrap_or_else(|| differences(&plain));
+        let (scenarios, tables, files) = Default::default();
+        let mut subject = Self { model, scenarios, tables, files, simulate };
+        for (Plain { json, table, files }, varied) in plain.into_iter().zip(points) {
+            let json =
+                json.map_err(|why| Error::model(format!("the parameters have no JSON form: {why}")))?;
+            let parameters = json.as_object().cloned().unwrap_or_default();
+            let changed = table.iter().filter(|(name, value)| defaults.get(*name) != Some(value));
+            let overrides = changed.map(|(name, value)| (name.clone(), value.to_string())).collect();
+            subject.scenarios.push(Description { varied, parameters, overrides });
+            subject.tables.push(table);
+            subject.files.extend(files.iter().filter_map(|file| path::absolute(file).ok()));
+        }
+        subject.files.sort();
+        subject.files.dedup();
+        Ok(subject)
+    }
+
+    /// Runs one replication. A panic, even outside a rule, is an error.
+    pub(super) fn simulate(
+        &self,
+        scenario: usize,
+        settings: Settings,
+        until: Until,
+    ) -> Result<Finish, Error> {
+        guarded(|| (self.simulate)(scenario, settings, until))?
+    }
+
+    /// Each scenario's parameters in a canonical form, with a data file's content in place of its path.
+    pub(super) fn canonical_parameters(&self) -> Vec<BTreeMap<String, String>> {
+        let content = |file| match checksum(file) {
+            Ok((length, sum)) => format!("a file of {length} bytes with CRC-32 {sum:08x}"),
+            Err(_) => "no file".to_owned(),
+        };
+        let contents = self.files.iter().map(|file| (&**file, content(file))).collect();
+        let entry = |(name, value): (&String, _)| (name.clone(), canonical(value, &contents));
+        self.tables.iter().map(|table| table.iter().map(entry).collect()).collect()
+    }
+
+    /// The data files as they are now, to notice when one is written to.
+    pub(super) fn file_versions(&self) -> Vec<(&Path, Option<(u64, SystemTime)>)> {
+        let version = |file| fs::metadata(file).and_then(|data| Ok((data.len(), data.modified()?))).ok();
+        self.files.iter().map(|file| (&**file, version(file))).collect()
+    }
+}
+
+/// For each scenario, its values of the parameters in which the scenarios differ.
+fn differences(scenarios: &[Plain]) -> Vec<Assignments> {
+    let mut names: Vec<&String> = Vec::new();
+    for name in scenarios.iter().flat_map(|scenario| scenario.table.keys()) {
+        if !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    names
+        .retain(|name| scenarios.iter().any(|other| other.table.get(*name) != scenarios[0].table.get(*name)));
+    let text = |value: Option<&Value>| match value {
+        Some(Value::String(text)) => text.clone(),
+        other => other.map_or("none".to_owned(), Value::to_string),
+    };
+    let values = |table: &Table| names.iter().map(|&name| (name.clone(), text(table.get(name)))).collect();
+    scenarios.iter().map(|scenario| values(&scenario.table)).collect()
+}
+
+/// Stored experiments are compared by this text, so it owes nothing to how a library formats TOML.
+fn canonical(value: &Value, contents: &BTreeMap<&Path, String>) -> String {
+    let quoted = |text: &str| serde_json::Value::from(text).to_string();
+    match value {
+        Value::String(text) => contents.get(Path::new(text)).cloned().unwrap_or_else(|| quoted(text)),
+        Value::Float(number) => format!("{number:?}"),
+        Value::Array(items) => {
+            format!("[{}]", items.iter().map(|item| canonical(item, contents)).collect::<Vec<_>>().join(", "))
+        }
+        Value::Table(table) => {
+            let entry =
+                |(key, item): (&String, _)| format!("{} = {}", quoted(key), canonical(item, contents));
+            let mut entries: Vec<_> = table.iter().map(entry).collect();
+            entries.sort();
+            format!("{{{}}}", entries.join(", "))
+        }
+        other => other.to_string(),
+    }
+}
+
+fn checksum(file: &Path) -> io::Result<(u64, u32)> {
+    // A pipe or a device might never end.
+    if !file.is_file() {
+        return Err(io::ErrorKind::InvalidInput.into());
+    }
+    let (mut reader, mut hasher, mut length) =
+        (BufReader::new(File::open(file)?), crc32fast::Hasher::new(), 0);
+    while let chunk @ [_, ..] = reader.fill_buf()? {
+        let read = chunk.len();
+        hasher.update(chunk);
+        reader.consume(read);
+        length += read as u64;
+    }
+    Ok((length, hasher.finalize()))
+}

@@ -1,0 +1,137 @@
+//! What an experiment found, as plain data.
+
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use super::estimate::{Estimates, Estimator};
+use super::ledger::Columns;
+use super::results::Results;
+use crate::kernel::Ties;
+use crate::time::Time;
+
+/// The estimates of every scenario. It prints as tables, and serializes as `experiment --format json` does.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The version of the serialized form.
+    pub format_version: u32,
+    /// The model's name.
+    pub model: String,
+    /// The seed.
+    pub seed: u64,
+    /// The tie policy.
+    pub ties: Ties,
+    /// The time at which each replication's statistics start.
+    pub warm_up: Time,
+    /// The parameters that all scenarios share.
+    pub parameters: Map<String, Value>,
+    /// The confidence level of each single interval.
+    pub confidence: f64,
+    /// The position of the scenario that the others are compared with.
+    pub baseline: usize,
+    /// Whether every scenario has the precision asked for, if one was.
+    pub precision_reached: Option<bool>,
+    /// The scenarios, in the order given.
+    pub scenarios: Vec<ScenarioSummary>,
+}
+
+/// The estimates of one scenario.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ScenarioSummary {
+    /// The varied parameters, as `servers=2, patience=5`; empty if none is varied.
+    pub label: String,
+    /// The same, as names and values.
+    #[serde(skip)]
+    pub varied: Vec<(String, String)>,
+    /// All parameters.
+    pub parameters: Map<String, Value>,
+    /// How many replications finished without an error.
+    pub replications: u64,
+    /// The statistics across those replications, with `end_time` first.
+    pub statistics: Estimates,
+    /// This scenario minus the baseline, replication by replication. The baseline itself has none.
+    pub differences: Estimates,
+    /// The replications that failed, which no estimate includes.
+    pub failures: Vec<FailedReplication>,
+}
+
+/// A replication that ended in an error or a panic.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FailedReplication {
+    /// The position of its scenario.
+    pub scenario: usize,
+    /// The label of its scenario.
+    #[serde(skip)]
+    pub label: String,
+    /// Its number, for [`Settings::replication`](crate::kernel::Settings::replication).
+    pub replication: u64,
+    /// What went wrong.
+    pub error: String,
+    /// The arguments with which the model's command line runs it alone.
+    pub replay: Vec<String>,
+}
+
+impl Summary {
+    /// The failed replications of all scenarios.
+    pub fn failures(&self) -> impl Iterator<Item = &FailedReplication> {
+        self.scenarios.iter().flat_map(|scenario| &scenario.failures)
+    }
+
+    pub(super) fn of(results: &Results) -> Self {
+        let Results { design, ledger, count } = results;
+        let mut estimator = Estimator::new(design.confidence);
+        let baseline = ledger.columns(design.baseline, *count);
+        let summarize = |scenario: usize| {
+            let (description, columns) = (&design.scenarios[scenario], ledger.columns(scenario, *count));
+            let errors = ledger.errors(scenario, *count);
+            let failures: Vec<_> = errors.map(|(at, error)| design.failure(scenario, at, error)).collect();
+            ScenarioSummary {
+                label: description.label(),
+                varied: description.varied.clone(),
+                parameters: description.parameters.clone(),
+                replications: count - failures.len() as u64,
+                statistics: means(&columns, &mut estimator),
+                differences: if scenario == design.baseline {
+                    Estimates::default()
+                } else {
+                    paired_differences(&columns, &baseline, &mut estimator)
+                },
+                failures,
+            }
+        };
+        let mut parameters = design.scenarios[0].parameters.clone();
+        parameters.retain(|name, value| {
+            design.scenarios.iter().all(|scenario| scenario.parameters.get(name) == Some(value))
+        });
+        Self {
+            format_version: 1,
+            model: design.model.clone(),
+            seed: design.seed,
+            ties: design.ties,
+            warm_up: design.warm_up(),
+            parameters,
+            confidence: design.confidence,
+            baseline: design.baseline,
+            precision_reached: design
+                .target
+                .as_ref()
+                .map(|it| it.is_reached(ledger, *count, design.confidence)),
+            scenarios: ledger.scenarios().map(summarize).collect(),
+        }
+    }
+}
+
+fn means(columns: &Columns<'_>, estimator: &mut Estimator) -> Estimates {
+    let mean = |(name, values): (&str, &[f64])| (name.to_owned(), estimator.estimate(values.iter().copied()));
+    Estimates(columns.iter().map(mean).collect())
+}
+
+fn paired_differences(columns: &Columns<'_>, baseline: &Columns<'_>, estimator: &mut Estimator) -> Estimates {
+    let difference = |(name, values): (&str, &[f64])| {
+        let pairs = values.iter().zip(baseline.get(name)?);
+        Some((name.to_owned(), estimator.estimate(pairs.map(|(own, base)| own - base))))
+    };
+    Estimates(columns.iter().filter_map(difference).collect())
+}

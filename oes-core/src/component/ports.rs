@@ -52,6 +52,11 @@ pub struct Output<C: Model, E: Event> {
 }
 
 impl<C: Model, E: Event> Output<C, E> {
+    /// An output made by hand, to [test](crate::kernel::Simulation::preview) the parent's rule alone.
+    pub fn new(from: Instance<C>, event: E) -> Self {
+        Self { from, event }
+    }
+
     #[doc(hidden)]
     #[inline]
     pub fn deliver<P: HasEvent<Self>>(from: Instance<C>, pending: Pending<E>) -> P::Event {

@@ -84,7 +84,7 @@ fn next_car(cx: &Context<CarWashDays>) -> impl Effects<CarWashDays> + use<> {
 }
 
 fn look_and_choose(cx: &Context<CarWashDays>) -> impl Effects<CarWashDays> + use<> {
-    (each(cx.vars().coupons.keys().map(|site| site.send(Get.now()))), Choose.now())
+    (each(cx.instances::<Site>().map(|site| site.send(Get.now()))), Choose.now())
 }
 
 impl Rule<CarWashDays> for Open {
@@ -102,7 +102,7 @@ impl Rule<CarWashDays> for Open {
 impl Rule<CarWashDays> for Close {
     fn on(&self, cx: &Context<CarWashDays>) -> impl Effects<CarWashDays> {
         let drain = !cx.params().carry_over;
-        (Car.cancel(), each(cx.vars().coupons.keys().map(|site| site.send(Stop { drain }.now()))))
+        (Car.cancel(), each(cx.instances::<Site>().map(|site| site.send(Stop { drain }.now()))))
     }
 }
 

@@ -1,0 +1,55 @@
+//! No example but `workstation-table` has a race, however its events coincide.
+
+use std::collections::BTreeSet;
+
+use oes_core::model::Model;
+use oes_examples::{Visitor, visit_all};
+
+use crate::check;
+
+/// Each model with parameters that make its events coincide. `SHORT` is a duration of a few whole units.
+const SCENARIOS: &[(&str, &str)] = &[
+    ("workstation", "interarrival=SHORT processing_time=SHORT"),
+    // Durations of a few ticks.
+    ("mm1", "arrival_rate=4e8 service_rate=5e8"),
+    ("hold", "pending=10 delay=SHORT"),
+    ("life", "size=3"),
+    ("car-wash", "interarrival=SHORT wash=uniform_int(0,9)"),
+    ("car-wash-days", "interarrival=SHORT wash=uniform_int(0,9) opening=20 sites=2"),
+    ("car-wash-days", "interarrival=SHORT wash=SHORT opening=9 sites=2 shorter_queue=true carry_over=true"),
+    ("rts", "tasks=[{wcet=2,period=4},{wcet=3,period=8},{wcet=1,period=6}] end=1000"),
+];
+
+/// Their priorities give each event of an instant a step of its own.
+const WITHOUT_SHARED_STEPS: &[&str] = &["mm1"];
+
+#[test]
+fn every_step_has_a_serial_order() {
+    for (model, values) in SCENARIOS {
+        for short in ["uniform_int(1,3)", "uniform_int(0,3)"] {
+            let options = format!(" {values}").replace(' ', " --set ").replace("SHORT", short);
+            let (status, report, error) = check(model, &format!("{options} --steps 600 --format json"));
+            assert_eq!(status, Some(0), "{model} check{options}\n{error}");
+            let report: serde_json::Value = serde_json::from_str(&report).unwrap();
+            let shared: u64 =
+                ["checked_steps", "synchronous_steps"].map(|key| report[key].as_u64().unwrap()).iter().sum();
+            assert!(
+                shared >= 5 || WITHOUT_SHARED_STEPS.contains(model),
+                "{model}{options} has {shared} ties"
+            );
+        }
+    }
+}
+
+#[test]
+fn no_example_is_left_out() {
+    struct Names(BTreeSet<&'static str>);
+    impl Visitor for Names {
+        fn model<M: Model>(&mut self, _: &'static str) {
+            self.0.insert(M::NAME);
+        }
+    }
+    let mut all = Names(BTreeSet::new());
+    visit_all(&mut all);
+    assert_eq!(all.0, SCENARIOS.iter().map(|(model, _)| *model).chain(["workstation-table"]).collect());
+}

@@ -50,12 +50,14 @@ pub trait Names {
 #[non_exhaustive]
 pub struct ObjectState {
     /// The path of the component instance; empty in the model being run.
+    #[serde(skip_serializing_if = "String::is_empty")]
     pub instance: String,
     /// The object's name, which starts with that path; `None` for the variables.
     pub object: Option<String>,
     /// The name of the type.
     pub object_type: String,
     /// The fields by name.
+    #[serde(serialize_with = "serialize_fields")]
     pub fields: Vec<(String, Value)>,
 }
 
@@ -164,9 +166,14 @@ impl Serialize for Value {
             Self::Text(text) | Self::Object(text) | Self::Word(text) => text.serialize(serializer),
             Self::List(items) => items.serialize(serializer),
             Self::Map(entries) => entries.serialize(serializer),
+            Self::Record(name, fields) if name.is_empty() => RecordBody(fields).serialize(serializer),
             Self::Record(name, fields) => serializer.collect_map([(name, RecordBody(fields))]),
         }
     }
+}
+
+fn serialize_fields<S: Serializer>(fields: &[(String, Value)], serializer: S) -> Result<S::Ok, S::Error> {
+    RecordBody(fields).serialize(serializer)
 }
 
 struct RecordBody<'a>(&'a [(String, Value)]);

@@ -3,6 +3,7 @@ use crate::effect::EventRecord;
 use crate::kernel::{Occurrence, Simulation, Step, Until};
 use crate::model::outline::ModelOutline;
 use crate::model::{Error, Model};
+use crate::random::suggest::{excerpt, nearest};
 use crate::state::Commas;
 use crate::time::{IntoTime, Time, TimeError};
 
@@ -72,18 +73,16 @@ impl Trace {
         self.from.map_err(|error| Error::input(format!("cannot trace from that time: {error}")))
     }
 
-    pub(super) fn check_event_types<M: Model>(&self) -> Result<(), Error> {
+    /// Objects come and go, but a filter on an event type or instance that is not there is a slip.
+    pub(super) fn check_names(&self, model: ModelOutline, paths: &[String]) -> Result<(), Error> {
         fn collect(model: ModelOutline, names: &mut Vec<String>) {
             names.extend(model.events.into_iter().map(|event| event.name));
             model.components.into_iter().for_each(|component| collect(component, names));
         }
-        let mut known = Vec::new();
-        collect(ModelOutline::of::<M>(), &mut known);
-        match self.event_types.iter().find(|name| !known.contains(name)) {
-            None => Ok(()),
-            Some(name) => Err(Error::input(format!("{} has no event type `{name}`", M::NAME))
-                .with_help(format!("its event types are {}", Commas(&known)))),
-        }
+        let mut event_types = Vec::new();
+        collect(model, &mut event_types);
+        check_known("event type", &self.event_types, &event_types)?;
+        check_known("component instance", &self.instances, paths)
     }
 
     pub(super) fn entry<M: Model>(&self, step: &Step, simulation: &Simulation<M>) -> Option<Entry> {
@@ -130,6 +129,18 @@ impl Trace {
             instance.strip_prefix(path).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
         })
     }
+}
+
+fn check_known(kind: &str, wanted: &[String], known: &[String]) -> Result<(), Error> {
+    const NAMES_SHOWN: usize = 20;
+    let Some(name) = wanted.iter().find(|name| !known.contains(name)) else { return Ok(()) };
+    let help = match nearest(name, known.iter().map(String::as_str)) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None if known.is_empty() => "it has none".to_owned(),
+        None if known.len() > NAMES_SHOWN => format!("it has {} and more", Commas(&known[..NAMES_SHOWN])),
+        None => format!("it has {}", Commas(known)),
+    };
+    Err(Error::input(format!("the model has no {kind} `{}`", excerpt(name))).with_help(help))
 }
 
 fn passes(filter: &[String], matches: impl Fn(&str) -> bool) -> bool {

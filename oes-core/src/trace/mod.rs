@@ -14,8 +14,10 @@ pub use filter::Trace;
 
 use crate::effect::TimedEvent;
 use crate::kernel::{Ending, Simulation, Step, Until};
+use crate::model::outline::ModelOutline;
 use crate::model::{Error, Model};
 use crate::state::ObjectState;
+use crate::time::Time;
 
 /// One step of a trace. It prints as text and serializes as data.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -60,14 +62,16 @@ impl<M: Model> Simulation<M> {
     /// run with `ControlFlow::Break`.
     ///
     /// # Errors
-    /// As for [`run`](Self::run), or if a filter names an event type that the model does not have.
+    /// As for [`run`](Self::run), or if a filter names an event type or an instance that the model
+    /// does not have.
     pub fn trace_each(
         &mut self,
         trace: impl Into<Trace>,
         mut take: impl FnMut(Entry) -> ControlFlow<()>,
     ) -> Result<Ending, Error> {
         let trace = trace.into();
-        trace.check_event_types::<M>()?;
+        let paths: Vec<_> = self.instances().into_iter().map(|(path, _)| path).collect();
+        trace.check_names(ModelOutline::of::<M>(), &paths)?;
         let until = match self.run_before(trace.start()?, trace.until)? {
             ControlFlow::Continue(rest) => rest,
             ControlFlow::Break(ending) => return Ok(ending),
@@ -78,12 +82,8 @@ impl<M: Model> Simulation<M> {
     }
 
     /// Takes the steps before `start` unobserved, and returns what is left of `until`.
-    fn run_before(
-        &mut self,
-        start: crate::time::Time,
-        until: Until,
-    ) -> Result<ControlFlow<Ending, Until>, Error> {
-        let last = start - crate::time::Time::from_ticks(1);
+    fn run_before(&mut self, start: Time, until: Until) -> Result<ControlFlow<Ending, Until>, Error> {
+        let last = start - Time::from_ticks(1);
         // A run without an end time leaves the clock at its last step, so the clock may not skip ahead.
         if last < self.now() || self.end_time(until)?.is_none_or(|end| end <= last) {
             return Ok(ControlFlow::Continue(until));

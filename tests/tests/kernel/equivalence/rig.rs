@@ -83,9 +83,9 @@ where
     let event = E::from(deed);
     match deed.due {
         Due::Now => Left(event.now()),
-        Due::After(ticks) => Right(event.after(Time::from_ticks(ticks))),
-        Due::Scaled(ticks) => Right(event.after(Time::from_ticks(ticks) * deed.value.into())),
-        Due::At(ticks) => Right(event.at(Time::from_ticks(ticks))),
+        Due::After(ticks) => Right(Left(event.after(Time::from_ticks(ticks)))),
+        Due::Scaled(ticks) => Right(Left(event.after(Time::from_ticks(ticks) * deed.value.into()))),
+        Due::At(ticks) => Right(Right(event.at(Time::from_ticks(ticks)))),
     }
 }
 

@@ -21,7 +21,7 @@ pub use id::{Handle, Id, Identified, RawId};
 pub use init::Init;
 pub use object::{Field, Fields, Object};
 pub use params::{ParamInfo, Params};
-pub use recurrence::{Caused, Exogenous, Origin, Recurrence, Recurring};
+pub use recurrence::{Caused, Exogenous, Origin, Recurrence, Recurring, Recurs};
 pub use rule::{Rule, respond};
 
 pub(crate) use error::guarded;

@@ -10,7 +10,7 @@ const RECURRENCE_STREAMS: u64 = 1;
     message = "the exogenous event type `{Self}` has no recurrence in `{M}`",
     note = "write `impl Exogenous<{M}> for {Self} {{ fn recurrence(&self, cx: &Context<{M}>) -> Recurrence {{ … }} }}`"
 )]
-pub trait Exogenous<M: Model>: Event<Origin = Recurring> {
+pub trait Exogenous<M: Model>: Event<Origin: Recurs> {
     /// When the event occurs next. It draws from a stream of its own, so the rule's draws never move it.
     fn recurrence(&self, cx: &Context<'_, M>) -> Recurrence;
 }
@@ -77,6 +77,15 @@ impl<M: Model, E> Origin<M, E> for Caused {
 #[doc(hidden)]
 #[derive(Debug)]
 pub struct Recurring;
+
+#[doc(hidden)]
+#[diagnostic::on_unimplemented(
+    message = "this event type has a recurrence, but is not declared exogenous",
+    label = "add `#[oes(exogenous)]` to this type"
+)]
+pub trait Recurs {}
+
+impl Recurs for Recurring {}
 
 impl<M: HasEvent<E>, E: Exogenous<M>> Origin<M, E> for Recurring {
     #[inline(always)]

@@ -23,8 +23,13 @@ pub fn expand(input: &Input, members: &Members) -> TokenStream {
 fn types(input: &Input, members: &Members) -> TokenStream {
     let (model, generics) = (input.ty(), input.data_generics());
     let conditions = &generics.where_clause;
+    // At the listed type, so that a missing derive is reported there.
     let fields = |members: &[Member], holder: TokenStream| -> Vec<_> {
-        members.iter().map(|Member { ty, slot }| quote!(#slot: __oes::#holder<#ty>)).collect()
+        let field = |Member { ty, slot }: &Member| {
+            let holder = syn::Ident::new(&holder.to_string(), ty.span());
+            quote_spanned!(ty.span()=> #slot: __oes::#holder<#ty>)
+        };
+        members.iter().map(field).collect()
     };
     let stores = fields(&members.objects, quote!(Store));
     let books = fields(&members.events, quote!(Book));

@@ -1,11 +1,58 @@
+//! `diagram`: the process diagram or the class diagram.
+
 use std::io::Write;
 
+use clap::{Args, ValueEnum};
+
 use super::Failure;
-use crate::model::{Error, Model};
+use super::options::RunOptions;
+use crate::diagram::Diagram;
+use crate::model::Model;
 
-#[derive(clap::Args)]
-pub(super) struct Arguments {}
+#[derive(Args)]
+#[command(
+    after_help = "A rule that returns a Batch shows its arrows in a sample run of at most 20,000 events, \
+                        or as long as --until and --steps say."
+)]
+pub(super) struct Arguments {
+    /// Which diagram to draw
+    #[arg(long, value_enum, default_value_t)]
+    kind: Kind,
+    /// The form of the output
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    run: RunOptions,
+}
 
-pub(super) fn execute<M: Model>(_: &Arguments, _: &mut dyn Write) -> Result<(), Failure> {
-    Err(Error::input(format!("this command is not available for {} yet", M::NAME)).into())
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Kind {
+    #[default]
+    Process,
+    Class,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Format {
+    #[default]
+    Svg,
+    Dot,
+    Mermaid,
+}
+
+pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
+    let run = &arguments.run;
+    let diagram = match arguments.kind {
+        Kind::Class => Diagram::classes::<M>(),
+        Kind::Process if run.until.is_none() && run.steps.is_none() => {
+            Diagram::process(&run.simulation::<M>()?)?
+        }
+        Kind::Process => Diagram::process_with_sample(&run.simulation::<M>()?, run.until())?,
+    };
+    let text = match arguments.format {
+        Format::Svg => diagram.svg(),
+        Format::Dot => diagram.dot(),
+        Format::Mermaid => diagram.mermaid(),
+    };
+    Ok(out.write_all(text.as_bytes())?)
 }

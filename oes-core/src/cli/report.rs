@@ -1,15 +1,130 @@
-use std::io::Write;
+//! `report`: an HTML page on a run or an experiment, or a run's timeline for Perfetto.
 
-use super::Failure;
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::experiment::{ExperimentOptions, conclude};
+use super::failure::tell;
+use super::options::{RunOptions, time};
+use super::{Failure, Invocation};
+use crate::diagram::Diagram;
+use crate::experiment::{Results, Summary};
+use crate::kernel::Simulation;
 use crate::model::{Error, Model};
+use crate::report::{Report, Timeline};
+use crate::time::Time;
 
-#[derive(clap::Args)]
-pub(super) struct Arguments {}
+#[derive(Args)]
+#[command(after_help = "With --merge or any of the experiment's options, the report is on an experiment.")]
+pub(super) struct Arguments {
+    /// Writes to this file [default: standard output]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// The form of the output
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Starts the step explorer and the timeline at this time
+    #[arg(long, value_name = "T", value_parser = time, allow_negative_numbers = true)]
+    since: Option<Time>,
+    /// Reports the experiment stored in this folder, and runs none
+    #[arg(long, value_name = "DIR")]
+    merge: Option<PathBuf>,
+    #[command(flatten)]
+    experiment: ExperimentOptions,
+    #[command(flatten)]
+    run: RunOptions,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+enum Format {
+    /// One page that works offline
+    #[default]
+    Html,
+    /// The whole timeline of a run, as Chrome trace-event JSON
+    Perfetto,
+}
 
 pub(super) fn execute<M: Model>(
-    _: &Arguments,
-    _: &super::Invocation,
-    _: &mut dyn Write,
+    arguments: &Arguments,
+    invocation: &Invocation,
+    out: &mut dyn Write,
 ) -> Result<(), Failure> {
-    Err(Error::input(format!("this command is not available for {} yet", M::NAME)).into())
+    arguments.check()?;
+    let run = &arguments.run;
+    if arguments.is_experiment() {
+        let summary = match &arguments.merge {
+            Some(folder) => Results::merge(folder)?.summary(),
+            None => arguments.experiment.summary::<M>(run)?,
+        };
+        let report = Report::of_experiment::<M>(&summary, baseline_diagram::<M>(&summary).as_ref())?;
+        arguments.write(out, &|out| out.write_all(report.html().as_bytes()))?;
+        return conclude(&summary, invocation);
+    }
+    let mut simulation = run.simulation::<M>()?;
+    if arguments.format == Format::Html {
+        let report = Report::of_run_since(&simulation, run.until(), arguments.since.unwrap_or_default())?;
+        return arguments.write(out, &|out| out.write_all(report.html().as_bytes()));
+    }
+    let timeline = Timeline::record(&mut simulation, run.until())?;
+    if timeline.is_empty() {
+        tell(
+            "warning: the timeline is empty; its bars come from activities and from fields with #[oes(timeline)]",
+        );
+    }
+    arguments.write(out, &|out| timeline.write_trace_events(out))
+}
+
+/// The results are worth a page even where the baseline cannot be set up again, as when a data file is gone.
+fn baseline_diagram<M: Model>(summary: &Summary) -> Option<Diagram> {
+    let params = serde_json::from_value(summary.scenarios.get(summary.baseline)?.parameters.clone().into());
+    let params = params.or_else(|_| <M::Params as crate::model::Params>::defaults()).map_err(Error::model);
+    let diagram = params.and_then(|params| Diagram::process(&Simulation::<M>::new(params, summary.seed)?));
+    diagram.inspect_err(|error| tell(&format!("warning: the report has no diagram: {error}"))).ok()
+}
+
+impl Arguments {
+    fn is_experiment(&self) -> bool {
+        self.merge.is_some() || self.experiment.are_given()
+    }
+
+    /// Refuses, before anything runs, options that would have no effect and a file that has no folder.
+    fn check(&self) -> Result<(), Error> {
+        let RunOptions { seed, replication, until, steps, warm_up, ties, parameters, .. } = &self.run;
+        let shapes_a_run = [seed, replication, steps].iter().any(|option| option.is_some())
+            || (until.is_some() || warm_up.is_some() || ties.is_some())
+            || parameters.set.len() + parameters.scenario.len() > 0;
+        let is_timeline = self.format == Format::Perfetto;
+        let refusal = if self.merge.is_some() && (shapes_a_run || self.experiment.are_given()) {
+            "--merge reports the experiment as it was stored, so it takes no options of a run or an experiment"
+        } else if self.is_experiment() && (is_timeline || self.since.is_some()) {
+            "--format perfetto and --since are for a single run, not for an experiment"
+        } else if is_timeline && self.since.is_some() {
+            "--format perfetto writes the whole timeline, so it takes no --since"
+        } else {
+            let Some(path) = &self.out else { return Ok(()) };
+            let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+            if path.is_dir() || folder.is_some_and(|folder| !folder.is_dir()) {
+                return Err(Error::input(format!("cannot write {}", path.display()))
+                    .with_help("--out names a file in a folder that exists"));
+            }
+            return Ok(());
+        };
+        Err(Error::input(refusal))
+    }
+
+    fn write(
+        &self,
+        out: &mut dyn Write,
+        content: &dyn Fn(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        let Some(path) = &self.out else { return Ok(content(out)?) };
+        let written = File::create(path).map(BufWriter::new).and_then(|mut file| {
+            content(&mut file)?;
+            file.flush()
+        });
+        Ok(written.map_err(|error| Error::input(format!("cannot write {}: {error}", path.display())))?)
+    }
 }

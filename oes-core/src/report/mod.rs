@@ -1,1 +1,81 @@
-//! Reports.
+//! Reports: one HTML file that works offline, on a run or on an experiment.
+//!
+//! A report's figures are always those of the whole run. Its charts and its step explorer show as much of a
+//! long run as fits a few megabytes, and the page says what they leave out.
+
+mod experiment;
+mod explorer;
+mod figures;
+mod levels;
+mod page;
+mod run;
+mod timeline;
+mod window;
+
+use std::fmt;
+
+pub use timeline::Timeline;
+
+use crate::diagram::Diagram;
+use crate::experiment::Summary;
+use crate::kernel::{Simulation, Until};
+use crate::model::{Error, Model, Params};
+use crate::time::{IntoTime, Time};
+
+/// A finished HTML page.
+#[derive(Clone)]
+#[must_use]
+pub struct Report {
+    html: String,
+}
+
+impl Report {
+    /// Reports a run of the simulation, which should not have taken a step yet: its diagram, parameters and
+    /// statistics, its levels over time, histograms, a timeline, and a step explorer. Copies of the
+    /// simulation do the running.
+    ///
+    /// # Errors
+    /// If the run fails.
+    pub fn of_run<M: Model>(simulation: &Simulation<M>, until: Until) -> Result<Self, Error> {
+        Self::of_run_since(simulation, until, Time::ZERO)
+    }
+
+    /// Like [`of_run`](Self::of_run), with a timeline and a step explorer that start at the time `since`.
+    ///
+    /// # Errors
+    /// If the run fails, or ends before that time.
+    pub fn of_run_since<M: Model>(
+        simulation: &Simulation<M>,
+        until: Until,
+        since: impl IntoTime,
+    ) -> Result<Self, Error> {
+        run::page(simulation, until, Time::new(since)?).map(|html| Self { html })
+    }
+
+    /// Reports an experiment on the model `M`: each statistic with its confidence interval in each scenario,
+    /// and the paired differences from the baseline.
+    ///
+    /// # Errors
+    /// If the summary is of another model.
+    pub fn of_experiment<M: Model>(summary: &Summary, diagram: Option<&Diagram>) -> Result<Self, Error> {
+        if summary.model != M::NAME {
+            return Err(Error::input(format!(
+                "this is an experiment on {}, not on {}",
+                summary.model,
+                M::NAME
+            )));
+        }
+        experiment::page(summary, M::Params::FIELDS, diagram).map(|html| Self { html })
+    }
+
+    /// The text of the file.
+    pub fn html(&self) -> &str {
+        &self.html
+    }
+}
+
+impl fmt::Debug for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Report").field("bytes", &self.html.len()).finish()
+    }
+}

@@ -1,0 +1,144 @@
+//! The process diagram of a model or a component.
+
+use super::Survey;
+use super::graph::{Arrow, ArrowKind, Changes, End, Graph, Node, Shape};
+use super::survey::push_new;
+use crate::effect::Operation;
+use crate::model::outline::{ChangeOutline, Edge, EdgeKind, EventOutline, ModelOutline};
+
+/// What the ids of a component's nodes start with.
+pub(super) fn scope(types: &[String]) -> String {
+    types.iter().map(|name| format!("{name}/")).collect()
+}
+
+/// The title of the event's node. An activity's events share one, and shared machinery has none.
+pub(super) fn title(event: &EventOutline) -> Option<&str> {
+    match &event.activity {
+        None => Some(&event.name),
+        Some(activity) => Some(activity.name.as_str()).filter(|name| !name.is_empty()),
+    }
+}
+
+/// `types` are the component types from the model being run down to `model`.
+pub(super) fn graph(survey: &Survey, model: &ModelOutline, types: &[String]) -> Graph {
+    let mut builder = Builder { model, scope: scope(types), graph: Graph::default() };
+    for event in &model.events {
+        builder.add_node(event);
+    }
+    for component in &model.components {
+        let types = [types, std::slice::from_ref(&component.name)].concat();
+        let (inner, instances) = (graph(survey, component, &types), survey.instances_of(&types));
+        let lines = vec![match instances[..] {
+            [_] | [_, _] | [_, _, _] => instances.join(", "),
+            _ => format!("{} instances", instances.len()),
+        }];
+        builder.graph.nodes.push(Node::new(&builder.scope, &component.name, Shape::Component(inner), lines));
+    }
+    for event in &model.events {
+        let Some(node) = builder.node_of(event) else { continue };
+        let seen = survey.seen(types, event);
+        event.edges.iter().for_each(|edge| builder.add_arrow(event, node, edge, false));
+        seen.iter()
+            .flat_map(|seen| seen.edges())
+            .for_each(|edge| builder.add_arrow(event, node, &edge, true));
+        for change in event.changes.iter().chain(seen.iter().flat_map(|seen| &seen.changes)) {
+            builder.add_change(node, change);
+        }
+        if let Some(port) =
+            event.output_of.as_ref().and_then(|(component, port)| builder.port(component, port))
+        {
+            builder.graph.arrows.push(Arrow::new(port, node.into(), ArrowKind::Wire));
+        }
+    }
+    builder.graph
+}
+
+struct Builder<'a> {
+    model: &'a ModelOutline,
+    scope: String,
+    graph: Graph,
+}
+
+impl Builder<'_> {
+    fn find(&self, title: &str) -> Option<usize> {
+        self.graph.find(&format!("{}{title}", self.scope))
+    }
+
+    fn node_of(&self, event: &EventOutline) -> Option<usize> {
+        self.find(title(event)?)
+    }
+
+    fn port(&self, component: &str, event: &str) -> Option<End> {
+        self.graph.nodes.iter().enumerate().find_map(|(node, Node { title, shape, .. })| match shape {
+            Shape::Component(inner) if title == component => {
+                Some(End { node, port: Some(inner.nodes.iter().position(|port| port.title == event)?) })
+            }
+            _ => None,
+        })
+    }
+
+    fn add_node(&mut self, event: &EventOutline) {
+        let Some(title) = title(event).filter(|title| self.find(title).is_none()) else { return };
+        let node = if let Some(activity) = &event.activity {
+            Node::new(&self.scope, title, Shape::Activity, activity.roles.clone())
+        } else {
+            let priority = (event.priority != 0).then(|| format!("priority {}", event.priority));
+            let coalescing = event.coalescing.then(|| "coalescing".to_owned());
+            Node::new(&self.scope, title, Shape::Event, priority.into_iter().chain(coalescing).collect())
+        };
+        self.graph.nodes.push(node);
+    }
+
+    fn target(&self, edge: &Edge) -> Option<End> {
+        match &edge.component {
+            Some(component) => self.port(component, &edge.target),
+            None if edge.kind == EdgeKind::Plan => self.find(&edge.target).map(End::from),
+            None => {
+                self.node_of(self.model.events.iter().find(|event| event.name == edge.target)?).map(End::from)
+            }
+        }
+    }
+
+    fn add_arrow(&mut self, source: &EventOutline, node: usize, edge: &Edge, sampled: bool) {
+        let Some(to) = self.target(edge) else { return };
+        // The way from an activity's start to its end lies inside its rectangle.
+        if source.activity.is_some() && to.node == node && edge.kind != EdgeKind::Plan {
+            return;
+        }
+        // A run cannot tell a delay of zero from none, nor a recurrence from another delay.
+        let explains = |arrow: &Arrow| {
+            let has_delay = arrow.is(EdgeKind::Delayed) || arrow.is(EdgeKind::Recurrence);
+            sampled
+                && !arrow.sampled
+                && has_delay
+                && matches!(edge.kind, EdgeKind::Immediate | EdgeKind::Delayed)
+        };
+        let mut parallel =
+            self.graph.arrows.iter_mut().filter(|arrow| arrow.from.node == node && arrow.to == to);
+        match parallel.find(|arrow| arrow.is(edge.kind) || explains(arrow)) {
+            Some(known) => known.conditional &= edge.conditional || (sampled && !known.sampled),
+            None => {
+                let arrow = Arrow::new(node.into(), to, ArrowKind::Rule(edge.kind));
+                self.graph.arrows.push(Arrow { conditional: edge.conditional, sampled, ..arrow });
+            }
+        }
+    }
+
+    fn add_change(&mut self, node: usize, ChangeOutline { object, field, operation }: &ChangeOutline) {
+        let verb = operation.verb();
+        let line = match (field, operation) {
+            (None, Operation::Stop) => "stop the run".to_owned(),
+            (None, _) => verb.to_owned(),
+            (Some(field), Operation::Set) => format!("{field} := …"),
+            (Some(field), Operation::Add) => format!("{field} += …"),
+            (Some(field), Operation::Subtract) => format!("{field} -= …"),
+            (Some(field), Operation::Pop) => format!("{field}.pop()"),
+            (Some(field), _) => format!("{field}.{verb}(…)"),
+        };
+        let (owner, all) = (object.as_ref().unwrap_or(&self.model.name), &mut self.graph.nodes[node].changes);
+        match all.iter_mut().find(|changes| changes.owner == *owner) {
+            Some(changes) => push_new(&mut changes.lines, line),
+            None => all.push(Changes { owner: owner.clone(), lines: vec![line] }),
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! What is known of a model: from its types, from its set-up, and from the steps of a run.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::ControlFlow;
+
+use super::{Diagram, process};
+use crate::effect::{ChangeRecord, EventRecord, Operation};
+use crate::kernel::{Occurrence, Simulation, Step, Until};
+use crate::model::outline::{ChangeOutline, Edge, EdgeKind, EventOutline, ModelOutline};
+use crate::model::{Error, Model};
+use crate::state::ObjectState;
+use crate::time::Time;
+
+pub(crate) struct Survey {
+    name: &'static str,
+    pub(super) outline: ModelOutline,
+    /// For each instance's path, the component types down to its own.
+    instances: BTreeMap<String, Vec<String>>,
+    /// The types of the objects that have names.
+    object_types: BTreeMap<String, String>,
+    /// By the component types around a dynamic rule, and its event.
+    seen: BTreeMap<(Vec<String>, String), Seen>,
+    events_seen: u64,
+}
+
+/// What a dynamic rule returned.
+#[derive(Default)]
+pub(super) struct Seen {
+    occurrences: u64,
+    /// Each with the number of occurrences that took it.
+    edges: Vec<(Edge, u64)>,
+    pub(super) changes: Vec<ChangeOutline>,
+}
+
+impl Seen {
+    pub(super) fn edges(&self) -> impl Iterator<Item = Edge> {
+        self.edges.iter().map(|(edge, taken)| Edge { conditional: *taken < self.occurrences, ..edge.clone() })
+    }
+}
+
+impl Survey {
+    pub(crate) const SAMPLE_EVENTS: u64 = 20_000;
+
+    pub(crate) fn new<M: Model>(simulation: &Simulation<M>) -> Self {
+        let mut survey = Self::of_types(M::NAME, ModelOutline::of::<M>(), simulation.instances());
+        if survey.needs_sample() {
+            survey.learn_names(simulation.object_states());
+        }
+        survey
+    }
+
+    fn of_types(name: &'static str, outline: ModelOutline, paths: Vec<(String, String)>) -> Self {
+        let mut instances = BTreeMap::from([(String::new(), Vec::new())]);
+        for (path, component) in paths {
+            let parent = path.rsplit_once('.').map_or("", |(parent, _)| parent);
+            let types = instances.get(parent).into_iter().flatten().cloned().chain([component]).collect();
+            instances.insert(path, types);
+        }
+        Self {
+            name,
+            outline,
+            instances,
+            object_types: BTreeMap::new(),
+            seen: BTreeMap::new(),
+            events_seen: 0,
+        }
+    }
+
+    fn learn_names(&mut self, states: Vec<ObjectState>) {
+        self.object_types =
+            states.into_iter().filter_map(|state| Some((state.object?, state.object_type))).collect();
+    }
+
+    fn needs_sample(&self) -> bool {
+        !dynamic_rules(&self.outline).is_empty()
+    }
+
+    /// Runs a copy on, if any rule is dynamic.
+    pub(crate) fn sample<M: Model>(
+        &mut self,
+        simulation: &Simulation<M>,
+        until: Until,
+        most_events: u64,
+    ) -> Result<(), Error> {
+        if self.needs_sample() {
+            let most_events = most_events.saturating_add(self.events_seen);
+            simulation.clone().observe(until, |step, _| {
+                self.add(step);
+                if self.events_seen < most_events {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(())
+                }
+            })?;
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, step: &Step) {
+        self.events_seen += step.events.len() as u64;
+        for occurrence in &step.events {
+            if let Some((types, event)) = self.find(&occurrence.event).filter(|(_, event)| event.dynamic) {
+                let key = (types.to_vec(), event.name.clone());
+                let edges = self.edges_taken(occurrence, step.time);
+                let changes = occurrence.outcome.changes.iter().map(|change| self.outline_of(change));
+                let changes: Vec<_> = changes.collect();
+                let seen = self.seen.entry(key).or_default();
+                seen.occurrences += 1;
+                for edge in edges {
+                    match seen.edges.iter_mut().find(|(known, _)| *known == edge) {
+                        Some((_, taken)) => *taken += 1,
+                        None => seen.edges.push((edge, 1)),
+                    }
+                }
+                changes.into_iter().for_each(|change| push_new(&mut seen.changes, change));
+            }
+        }
+    }
+
+    fn edges_taken(&self, Occurrence { event, outcome }: &Occurrence, now: Time) -> Vec<Edge> {
+        let kind = |time| if time > now { EdgeKind::Delayed } else { EdgeKind::Immediate };
+        let scheduled = outcome.follow_ups.iter().map(|follow_up| (kind(follow_up.time), &follow_up.event));
+        let mut edges = Vec::new();
+        for (kind, target) in scheduled.chain(outcome.cancels.iter().map(|event| (EdgeKind::Cancel, event))) {
+            let inner = self.instances.get(&target.instance).filter(|_| target.instance != event.instance);
+            let component = inner.and_then(|types| types.last().cloned());
+            push_new(&mut edges, Edge { kind, target: target.name.clone(), component, conditional: false });
+        }
+        edges
+    }
+
+    fn outline_of(&self, change: &ChangeRecord) -> ChangeOutline {
+        let type_of = |name: &String| match self.object_types.get(name) {
+            Some(known) => known.clone(),
+            // An object without a name of its own is `path.Type#number`.
+            None => {
+                let local = name.get(change.instance.len()..).unwrap_or(name).trim_start_matches('.');
+                local.rsplit_once('#').map_or(local, |(object_type, _)| object_type).to_owned()
+            }
+        };
+        let object = change.object.as_ref().filter(|_| change.operation != Operation::Stop).map(type_of);
+        ChangeOutline { object, field: change.field.clone(), operation: change.operation }
+    }
+
+    /// The component types around the event, and its type.
+    pub(super) fn find(&self, event: &EventRecord) -> Option<(&[String], &EventOutline)> {
+        let types = self.instances.get(&event.instance)?;
+        let model = types.iter().try_fold(&self.outline, |model, name| {
+            model.components.iter().find(|component| component.name == *name)
+        })?;
+        Some((types, model.events.iter().find(|known| known.name == event.name)?))
+    }
+
+    pub(super) fn seen(&self, types: &[String], event: &EventOutline) -> Option<&Seen> {
+        self.seen.get(&(types.to_vec(), event.name.clone()))
+    }
+
+    /// The names of a component's instances.
+    pub(super) fn instances_of(&self, types: &[String]) -> Vec<&str> {
+        self.instances.iter().filter(|(_, own)| *own == types).map(|(path, _)| path.as_str()).collect()
+    }
+
+    pub(crate) fn diagram(&self) -> Diagram {
+        let dynamic = Vec::from_iter(dynamic_rules(&self.outline)).join(", ");
+        let note = format!(
+            "The rules of {dynamic} return a Batch. Their arrows and changes are those seen in a run of {} events; \
+             other runs may show more.",
+            self.events_seen
+        );
+        Diagram {
+            title: format!("Process diagram of {}", self.name),
+            graph: process::graph(self, &self.outline, &[]),
+            notes: self.needs_sample().then_some(note).into_iter().collect(),
+        }
+    }
+}
+
+fn dynamic_rules(model: &ModelOutline) -> BTreeSet<&str> {
+    let own = model.events.iter().filter(|event| event.dynamic).filter_map(process::title);
+    own.chain(model.components.iter().flat_map(dynamic_rules)).collect()
+}
+
+pub(super) fn push_new<T: PartialEq>(items: &mut Vec<T>, item: T) {
+    if !items.contains(&item) {
+        items.push(item);
+    }
+}

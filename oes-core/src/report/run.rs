@@ -1,0 +1,157 @@
+//! The page on one run.
+//!
+//! A run is a pure function of its start, so copies of it serve in turn: one at full speed for the
+//! statistics, one observed for the window, and one that stops at even times to read the levels.
+
+use serde_json::{Value, json};
+
+use super::figures::{Figure, Histograms, Tables};
+use super::levels::Levels;
+use super::page::{self, clipped};
+use super::timeline::Timeline;
+use super::window::{MOST_BARS, MOST_FIGURES_READ, Probe, Window};
+use crate::diagram::Survey;
+use crate::kernel::{Settings, Simulation, Until};
+use crate::model::{Error, Model, ParamInfo, Params};
+use crate::stats::Statistics;
+use crate::time::Time;
+
+const LEVEL_SAMPLES: usize = 600;
+const MOST_ROWS: usize = 120;
+const LABEL_LENGTH: usize = 80;
+
+struct Run<'a> {
+    model: &'static str,
+    settings: &'a Settings,
+    parameters: Value,
+    fields: &'static [ParamInfo],
+    start: Time,
+    end: Time,
+    steps: u64,
+    events: u64,
+    statistics: Statistics,
+}
+
+pub(super) fn page<M: Model>(start: &Simulation<M>, until: Until, since: Time) -> Result<String, Error> {
+    let mut copy = start.clone();
+    copy.keep_histograms();
+    copy.run(until)?;
+    let run = Run {
+        model: M::NAME,
+        settings: start.settings(),
+        parameters: serde_json::to_value(start.state().params())
+            .map_err(|error| Error::model(format!("the parameters have no JSON form: {error}")))?,
+        fields: M::Params::FIELDS,
+        start: start.now(),
+        end: copy.now(),
+        steps: copy.step_count(),
+        events: copy.event_count(),
+        statistics: copy.figures()?,
+    };
+
+    if since > run.end {
+        return Err(Error::input(format!("the run ends at {}, so it has no steps from {since} on", run.end))
+            .with_help("let the steps shown start earlier, or the run end later"));
+    }
+    let within_run = |until: Until, copy: &Simulation<M>| until.or_steps(run.steps - copy.step_count());
+
+    let from = since.max(run.start);
+    let (mut survey, mut timeline) = (Survey::new(start), Timeline::new(from));
+    copy = start.clone();
+    survey.sample(&copy, until, Survey::SAMPLE_EVENTS)?;
+    if from > run.start {
+        timeline.follow(&mut copy, within_run(Until::time(from - Time::from_ticks(1)), start))?;
+        survey.sample(&copy, within_run(until, &copy), Survey::SAMPLE_EVENTS)?;
+    }
+    let mut window = Window::new(&copy, from, survey, timeline);
+    copy.observe(within_run(until, &copy), |step, after| window.add(step, after))?;
+    let reaches_end = copy.step_count() == run.steps;
+
+    copy = start.clone();
+    let mut levels_at = |time| {
+        copy.run(within_run(Until::time(time), &copy))?;
+        Ok(copy.figures().ok())
+    };
+    render(&run, window, reaches_end, &mut levels_at)
+}
+
+fn render(
+    run: &Run<'_>,
+    window: Window,
+    reaches_end: bool,
+    levels_at: &mut dyn FnMut(Time) -> Result<Option<Statistics>, Error>,
+) -> Result<String, Error> {
+    let Window { from, mut to, survey, explorer, mut timeline, mut levels, .. } = window;
+    if reaches_end {
+        to = run.end;
+    } else {
+        levels.forget_unsettled(to);
+    }
+    timeline.close(to);
+    let is_whole = from == run.start && reaches_end;
+    let samples = (MOST_FIGURES_READ / run.statistics.iter().count().max(1)).clamp(10, LEVEL_SAMPLES);
+    let overview =
+        (!is_whole && !levels.is_empty()).then(|| overview(run, samples, levels_at)).transpose()?;
+    let (lanes, omitted_rows) = lanes(&timeline);
+    let context = json!({
+        "model": run.model,
+        "settings": run.settings,
+        "totals": [
+            ["End time", Figure::new("end_time", Some(run.end.as_f64()))],
+            ["Events", Figure::new("events", Some(run.events as f64))],
+            ["Steps", Figure::new("steps", Some(run.steps as f64))],
+        ],
+        "ends_in_warm_up": run.end < run.settings.warm_up,
+        "diagram": survey.diagram().svg(),
+        "parameters": page::parameters(run.parameters.as_object().into_iter().flatten(), run.fields),
+        "statistics": Tables::of(&run.statistics),
+        "steps": { "shown": explorer.span(), "all": run.steps },
+        "window": { "is_whole": is_whole, "from": Figure::new("", Some(from.as_f64())), "to": Figure::new("", Some(to.as_f64())) },
+        "level_samples": samples,
+        "omitted_rows": omitted_rows,
+        "data": {
+            "run": [run.start, run.end],
+            "window": [from, to],
+            "warm_up": run.settings.warm_up,
+            "explorer": explorer,
+            "levels": levels,
+            "overview": overview,
+            "histograms": Histograms::of(&run.statistics),
+            "lanes": lanes,
+        },
+    });
+    page::render("run.html", &context)
+}
+
+fn overview(
+    run: &Run<'_>,
+    samples: usize,
+    levels_at: &mut dyn FnMut(Time) -> Result<Option<Statistics>, Error>,
+) -> Result<Levels, Error> {
+    let mut levels = Levels::new(&run.statistics);
+    let length = i128::from((run.end - run.start).ticks());
+    for sample in 0..samples {
+        let time = run.start + Time::from_ticks((length * sample as i128 / (samples as i128 - 1)) as i64);
+        levels_at(time)?.inspect(|figures| levels.add(time, figures));
+    }
+    Ok(levels)
+}
+
+/// Each row as its name and its bars, and how many rows are left out.
+fn lanes(timeline: &Timeline) -> (Vec<Value>, usize) {
+    let lanes = timeline.lanes();
+    let rows = lanes
+        .iter()
+        .flat_map(|(lane, rows)| (1..).zip(rows).map(move |(unit, row)| (lane, rows.len(), unit, row)));
+    // The last step of the window can add any number of bars.
+    let mut room = 2 * MOST_BARS;
+    let fitting = rows.clone().take(MOST_ROWS).map_while(|(lane, units, unit, row)| {
+        room = room.checked_sub(row.bars.len())?;
+        let bars = row.bars.iter().map(|bar| json!([bar.start, bar.end, clipped(&bar.label, LABEL_LENGTH), bar.unfinished]));
+        let name = clipped(lane, LABEL_LENGTH);
+        Some(json!({ "name": if units == 1 { name } else { format!("{name} {unit}") }, "bars": Vec::from_iter(bars) }))
+    });
+    let shown: Vec<_> = fitting.collect();
+    let omitted = rows.count() - shown.len();
+    (shown, omitted)
+}

@@ -3,6 +3,7 @@ use oes_core::model::ErrorKind;
 use oes_core::prelude::*;
 use oes_examples::events::workstation::Factory;
 use oes_examples::events::workstation_table::WorkstationTable;
+use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -172,6 +173,21 @@ fn verdicts_agree_with_plain_arithmetic_on_random_steps() {
         seen.insert(expected);
     }
     assert_eq!(seen.len(), 3);
+}
+
+#[test]
+fn a_wide_step_whose_readers_can_all_go_before_the_writers_is_no_race() {
+    let rng = &mut Xoshiro256PlusPlus::seed_from_u64(2);
+    for _ in 0..30 {
+        // Values only flow to higher cells, so the events that read the highest can go first.
+        let mut ops = vec![Op::Postpone, Op::Cancel];
+        ops.extend((0..20).map(|_| match rng.random_range(0..4) {
+            3 => Op::Create,
+            from => Op::Pour { from, to: rng.random_range(from + 1..4) },
+        }));
+        ops.shuffle(rng);
+        check((at(1, &ops[..9]), Timeout.at(1), at(1, &ops[9..]))).assert_serializable();
+    }
 }
 
 #[test]

@@ -4,9 +4,10 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::replay::{Births, Replay};
-use super::stage::Stage;
+use super::stage::{Stage, Traits};
 use super::{TieReport, Verdict};
 use crate::effect::EventRecord;
+use crate::time::Time;
 
 /// Up to this many events, every order is tried before a step is said to have none.
 const ALL_ORDERS_UP_TO: usize = 5;
@@ -24,9 +25,8 @@ pub(super) struct Tie<'a> {
     pub(super) units: Vec<Vec<usize>>,
     births: RefCell<Births>,
     pub(super) together: Replay,
-    /// For each event: 0 if another cancels or may merge with it, 1 if it cancels another's follow-up, else
-    /// 2. Those with less must go first in a serial order, whatever their rules read.
-    ranks: Vec<u8>,
+    /// For each event, those that it must precede in a serial order, whatever their rules read.
+    precedes: Vec<Vec<usize>>,
 }
 
 /// How the search for a serial order went.
@@ -49,7 +49,7 @@ pub(super) fn examine(stage: &dyn Stage, report: &mut TieReport) {
         [true, true] => return,
         [true, _] => search.found = Some(orders[0].clone()),
         [_, true] => search.found = Some(orders[1].clone()),
-        _ if tie.together.error().is_some() => {}
+        _ if search.complete || tie.together.error().is_some() => {}
         _ => search = tie.search(orders.iter().cloned().collect()),
     }
     let verdict = if search.found.is_some() { Verdict::OrderMatters } else { Verdict::NoSerialOrder };
@@ -59,11 +59,11 @@ pub(super) fn examine(stage: &dyn Stage, report: &mut TieReport) {
 impl<'a> Tie<'a> {
     /// `None` if all events act in lockstep on purpose.
     fn new(stage: &'a dyn Stage) -> Option<Self> {
-        let (events, synchronous): (Vec<_>, Vec<_>) = stage.events().into_iter().unzip();
+        let (events, traits): (Vec<_>, Vec<_>) = stage.events().into_iter().unzip();
         let (mut units, mut unit_of_instance) = (Vec::<Vec<usize>>::new(), BTreeMap::new());
         for (position, event) in events.iter().enumerate() {
             let next = units.len();
-            let unit = if synchronous[position] {
+            let unit = if traits[position].synchronous {
                 *unit_of_instance.entry(&event.instance).or_insert(next)
             } else {
                 next
@@ -74,8 +74,8 @@ impl<'a> Tie<'a> {
         (units.len() > 1).then(|| {
             let births = RefCell::default();
             let together = Replay::new(stage, &[&Vec::from_iter(0..events.len())], &births);
-            let ranks = ranks(stage, &events, &together);
-            Self { stage, events, units, births, together, ranks }
+            let precedes = precedences(stage.stamp().0, &events, &traits, &together);
+            Self { stage, events, units, births, together, precedes }
         })
     }
 
@@ -84,30 +84,40 @@ impl<'a> Tie<'a> {
         Replay::new(self.stage, &groups, &self.births)
     }
 
-    pub(super) fn deviates(&self, replay: &Replay, unit: usize) -> bool {
+    fn deviates(&self, replay: &Replay, unit: usize) -> bool {
         self.units[unit].iter().any(|&position| replay.deviates(&self.together, position))
     }
 
     fn matches(&self, replay: &Replay) -> bool {
         // Changes that merge also commute, so the state need not be looked at if all rules return the same.
         let undisturbed = self.together.error().or(replay.error()).is_none()
-            && self.ranks.iter().all(|rank| *rank == 2)
+            && self.precedes.iter().all(Vec::is_empty)
             && !(0..self.units.len()).any(|unit| self.deviates(replay, unit));
         undisturbed || replay.ends_as(&self.together)
+    }
+
+    /// For each unit, whether it must go earlier than in this order to do what it does in the step.
+    fn too_late(&self, order: &[usize], replay: &Replay) -> Vec<bool> {
+        let (mut late, mut done) = (vec![false; self.units.len()], vec![false; self.events.len()]);
+        for &unit in order {
+            let mut successors = self.units[unit].iter().flat_map(|&position| &self.precedes[position]);
+            late[unit] = self.deviates(replay, unit) || successors.any(|&other| done[other]);
+            self.units[unit].iter().for_each(|&position| done[position] = true);
+        }
+        late
     }
 
     /// Tries other orders than those `tried`: first ones in which readers go before writers, then all.
     fn search(&self, mut tried: BTreeSet<Order>) -> Search {
         let mut order: Order = (0..self.units.len()).collect();
-        order.sort_by_key(|&unit| self.units[unit].iter().map(|&position| self.ranks[position]).min());
         for _ in 0..REPAIRS {
             let replay = self.replay(&order);
             if tried.insert(order.clone()) && self.matches(&replay) {
                 return Search { found: Some(order), tried: tried.len(), complete: false };
             }
-            let last = order.clone();
-            order.sort_by_key(|&unit| !self.deviates(&replay, unit));
-            if order == last || self.units.len() == 2 {
+            let (last, late) = (order.clone(), self.too_late(&order, &replay));
+            order.sort_by_key(|&unit| !late[unit]);
+            if order == last {
                 break;
             }
         }
@@ -118,44 +128,44 @@ impl<'a> Tie<'a> {
     }
 }
 
-fn ranks(stage: &dyn Stage, events: &[EventRecord], together: &Replay) -> Vec<u8> {
-    let (mut cancelled, mut scheduled, mut immediate) =
-        (Senders::default(), Senders::default(), Senders::default());
+/// An event goes before those that would cancel it or merge with it, and before those whose follow-ups it
+/// would cancel.
+fn precedences(now: Time, events: &[EventRecord], traits: &[Traits], together: &Replay) -> Vec<Vec<usize>> {
+    let [mut cancelling, mut scheduling, mut merging] = <[Namers; 3]>::default();
     let any_cancels = together.outcomes().any(|(_, outcome)| !outcome.cancels.is_empty());
+    let any_coalesces = traits.iter().any(|traits| traits.coalescing);
     for (position, outcome) in together.outcomes() {
-        outcome.cancels.iter().for_each(|event| cancelled.add(event, position));
+        outcome.cancels.iter().for_each(|event| cancelling.add(event, position));
         for follow_up in &outcome.follow_ups {
-            if follow_up.time == stage.stamp().0 {
-                immediate.add(&follow_up.event, position);
+            if any_coalesces && follow_up.time == now {
+                merging.add(&follow_up.event, position);
             }
             if any_cancels {
-                scheduled.add(&follow_up.event, position);
+                scheduling.add(&follow_up.event, position);
             }
         }
     }
-    let mut ranks = vec![2; events.len()];
+    let mut precedes = vec![Vec::new(); events.len()];
     for (position, outcome) in together.outcomes() {
-        if [&cancelled, &immediate].iter().any(|senders| senders.other_than(position, &events[position])) {
-            ranks[position] = 0;
-        } else if outcome.cancels.iter().any(|event| scheduled.other_than(position, event)) {
-            ranks[position] = 1;
-        }
+        let merges = merging.of(&events[position]).iter().filter(|_| traits[position].coalescing);
+        let undoes = outcome.cancels.iter().flat_map(|event| scheduling.of(event));
+        let others = cancelling.of(&events[position]).iter().chain(merges).chain(undoes);
+        precedes[position].extend(others.filter(|other| **other != position));
     }
-    ranks
+    precedes
 }
 
 /// The positions of the events whose rules name an event.
 #[derive(Default)]
-struct Senders(BTreeMap<String, Vec<usize>>);
+struct Namers(BTreeMap<String, Vec<usize>>);
 
-impl Senders {
+impl Namers {
     fn add(&mut self, event: &EventRecord, position: usize) {
         self.0.entry(event.to_string()).or_default().push(position);
     }
 
-    fn other_than(&self, position: usize, event: &EventRecord) -> bool {
-        !self.0.is_empty()
-            && self.0.get(&event.to_string()).is_some_and(|all| all.iter().any(|other| *other != position))
+    fn of(&self, event: &EventRecord) -> &[usize] {
+        if self.0.is_empty() { &[] } else { self.0.get(&event.to_string()).map_or(&[], Vec::as_slice) }
     }
 }
 

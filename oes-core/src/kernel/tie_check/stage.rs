@@ -6,15 +6,21 @@ use crate::kernel::visitors::{Describe, KeepIfLive};
 use crate::kernel::{Simulation, Step};
 use crate::model::scope::{Scope, Top};
 use crate::model::{Error, Event, EventVisitor, HasEvent, Model, Pending};
+use crate::state::index::Coalescer;
 use crate::state::{ObjectState, World};
 
 /// A step that is about to be taken. Its events are known by their positions in step order.
 pub(super) trait Stage {
     fn stamp(&self) -> Stamp;
-    /// Each event, and whether its model declares itself synchronous.
-    fn events(&self) -> Vec<(EventRecord, bool)>;
+    fn events(&self) -> Vec<(EventRecord, Traits)>;
     /// Takes one step for each group of events. Those that wait for their turn are pending.
     fn play(&self, groups: &[&[usize]]) -> (Vec<Turn>, Result<Box<dyn Aftermath>, Error>);
+}
+
+/// What an event's type and model declare.
+pub(super) struct Traits {
+    pub(super) synchronous: bool,
+    pub(super) coalescing: bool,
 }
 
 /// What became of one event.
@@ -52,10 +58,10 @@ impl<M: Model> Stage for NextStep<'_, M> {
         self.simulation.calendar.stamp()
     }
 
-    fn events(&self) -> Vec<(EventRecord, bool)> {
+    fn events(&self) -> Vec<(EventRecord, Traits)> {
         let Simulation { world, scratch, .. } = self.simulation;
         let describe = |event| {
-            (M::dispatch(event, Top::SCOPE, Describe(world)), M::dispatch(event, Top::SCOPE, IsSynchronous))
+            (M::dispatch(event, Top::SCOPE, Describe(world)), M::dispatch(event, Top::SCOPE, TraitsOf))
         };
         scratch.events.iter().map(describe).collect()
     }
@@ -94,17 +100,17 @@ impl<M: Model> Stage for NextStep<'_, M> {
     }
 }
 
-struct IsSynchronous;
+struct TraitsOf;
 
-impl<M: Model> EventVisitor<M> for IsSynchronous {
-    type Output = bool;
+impl<M: Model> EventVisitor<M> for TraitsOf {
+    type Output = Traits;
 
-    fn visit<S, E>(self, _: S, _: &Pending<E>) -> bool
+    fn visit<S, E>(self, _: S, _: &Pending<E>) -> Traits
     where
         S: Scope<Root = M, Model: HasEvent<E>>,
         E: Event,
     {
-        S::Model::SYNCHRONOUS
+        Traits { synchronous: S::Model::SYNCHRONOUS, coalescing: E::Coalescer::ON }
     }
 }
 

@@ -1,6 +1,6 @@
 //! `#[derive(Event)]`.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
@@ -86,10 +86,12 @@ fn participants(input: &Input, errors: &mut Errors) -> Vec<TokenStream> {
                 .exprs("pending")
                 .map(|most| (true, most))
                 .chain(limit.exprs("instant").map(|most| (false, most)));
-            let this = quote!(self);
+            // A field that is no `Id` is reported at its type.
+            let id: TokenStream =
+                quote!(self.#member).into_iter().map(|token| located(token, field.ty.span())).collect();
             let before = participants.len();
             participants.extend(counts.map(|(pending, most)| {
-                quote_spanned!(field.ty.span()=> __oes::Participant::new(#this.#member, #group, #pending, #most))
+                quote_spanned!(field.ty.span()=> __oes::Participant::new(#id, #group, #pending, #most))
             }));
             if let Some(span) = field.attributes.span("limit").filter(|_| participants.len() == before) {
                 errors.add(span, "say what is limited: `limit(pending = 1)` or `limit(instant = 1)`");
@@ -97,4 +99,9 @@ fn participants(input: &Input, errors: &mut Errors) -> Vec<TokenStream> {
         }
     }
     participants
+}
+
+fn located(mut token: TokenTree, span: Span) -> TokenTree {
+    token.set_span(token.span().located_at(span));
+    token
 }

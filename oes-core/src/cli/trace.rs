@@ -9,7 +9,7 @@ use super::Failure;
 use super::failure::tell;
 use super::options::{Format, Heading, RunOptions, time};
 use crate::input::spreadsheet::inert;
-use crate::model::Model;
+use crate::model::{Error, Model};
 use crate::time::Time;
 use crate::trace::{Entry, Trace};
 
@@ -53,13 +53,22 @@ impl Arguments {
 
 pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
     let mut simulation = arguments.run.simulation::<M>()?;
+    let trace = arguments.trace();
+    // Before the heading, so that bad input leaves no output.
+    simulation.check_filters(&trace)?;
+    if let (Some(since), Some(end)) = (arguments.since, simulation.end_time(arguments.run.until())?)
+        && since > end
+    {
+        let error = Error::input(format!("the trace starts at {since}, but the run ends at {end}"));
+        return Err(error.with_help("give a later --until or an earlier --since").into());
+    }
     match arguments.format {
         Format::Text => {}
         Format::Json => writeln!(out, "{}", serde_json::to_string(&Heading::of(&simulation)?)?)?,
         Format::Csv => writeln!(out, "time,microstep,event,kind,detail")?,
     }
     let (mut printed, mut shown) = (Ok(()), false);
-    simulation.trace_each(arguments.trace(), |entry| {
+    simulation.trace_each(trace, |entry| {
         (printed, shown) = (print(&entry, arguments.format, out), true);
         if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     })?;

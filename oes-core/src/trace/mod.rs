@@ -70,8 +70,7 @@ impl<M: Model> Simulation<M> {
         mut take: impl FnMut(Entry) -> ControlFlow<()>,
     ) -> Result<Ending, Error> {
         let trace = trace.into();
-        let paths: Vec<_> = self.instances().into_iter().map(|(path, _)| path).collect();
-        trace.check_names(ModelOutline::of::<M>(), &paths)?;
+        self.check_filters(&trace)?;
         let until = match self.run_before(trace.start()?, trace.until)? {
             ControlFlow::Continue(rest) => rest,
             ControlFlow::Break(ending) => return Ok(ending),
@@ -79,6 +78,11 @@ impl<M: Model> Simulation<M> {
         self.observe(until, |step, simulation| {
             trace.entry(step, simulation).map_or(ControlFlow::Continue(()), &mut take)
         })
+    }
+
+    pub(crate) fn check_filters(&self, trace: &Trace) -> Result<(), Error> {
+        let paths: Vec<_> = self.instances().into_iter().map(|(path, _)| path).collect();
+        trace.check_names(ModelOutline::of::<M>(), &paths)
     }
 
     /// Takes the steps before `start` unobserved, and returns what is left of `until`.

@@ -13,7 +13,7 @@ fn an_overflow_names_the_field_and_each_amount() {
     at time 1, microstep 0: stock would go from 4294967290 to 4294967297, outside 0..=4294967295
       in Deliver(3)@1: stock += 3
       in Deliver(4)@1: stock += 4
-    help: simultaneous rules all see the state before the step; use `add` for amounts, give one event type a `priority`, or leave the decision to one `coalescing` event
+    help: each of these rules saw the value before the step; give one event type a `priority`, or leave the decision to one `coalescing` event
     ");
 }
 
@@ -47,7 +47,6 @@ fn changes_from_outside_are_checked_and_undone_like_those_of_a_step() {
 }
 
 #[test]
-#[ignore = "a known fault"]
 fn an_object_cannot_be_created_from_outside_a_step() {
     let mut simulation = lab(());
     let (before, creation) = (everything(&simulation), simulation.state().create(Tank::default()));
@@ -56,7 +55,6 @@ fn an_object_cannot_be_created_from_outside_a_step() {
 }
 
 #[test]
-#[ignore = "a known fault"]
 fn reading_a_destroyed_object_outside_a_step_panics_with_a_message() {
     let mut simulation = lab(());
     let tank = tank(&simulation);
@@ -71,7 +69,7 @@ fn an_observation_must_be_finite() {
     insta::assert_snapshot!(failure(&mut lab(Observe(f64::NAN).at(1))), @r"
     at time 1, microstep 0: tally cannot record a value that is not finite
       in Observe(NaN)@1: tally.record(NaN)
-    help: test the value in the rule, or give the field a wider type
+    help: look for a division by zero or a NaN in the rule
     ");
 }
 
@@ -138,7 +136,6 @@ fn the_set_up_is_checked() {
 }
 
 #[test]
-#[ignore = "a known fault"]
 fn a_level_must_start_finite() {
     let setup = |init: &mut Init<Lab>| {
         init.create(Tank { pressure: f64::NAN, ..Tank::default() });

@@ -125,7 +125,6 @@ fn an_object_level_is_summed_over_its_type_and_kept_for_each_named_object() {
 }
 
 #[test]
-#[ignore = "a known fault"]
 fn a_level_ignores_that_a_sum_leaves_its_range_on_the_way() {
     let mut simulation = lab(());
     let tank = tank(&simulation);
@@ -135,7 +134,6 @@ fn a_level_ignores_that_a_sum_leaves_its_range_on_the_way() {
 }
 
 #[test]
-#[ignore = "a known fault"]
 fn a_float_level_does_not_drift() {
     let mut simulation = lab(());
     let tank = tank(&simulation);

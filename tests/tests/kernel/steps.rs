@@ -184,7 +184,6 @@ fn the_limit_of_a_recurrence_counts_the_events_of_all_series() {
 }
 
 #[test]
-#[ignore = "a known fault"]
 fn a_series_that_ends_leaves_the_limit_to_the_others() {
     let mut simulation = lab([Series(false).at(1), Series(true).at(2)]);
     simulation.run(Until::empty()).unwrap();

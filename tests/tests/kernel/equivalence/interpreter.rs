@@ -72,7 +72,7 @@ impl<'a> Interpreter<'a> {
             this.schedule(Timed { ticks, kind, call: numbered(call), chain: 0 });
         }
         for (series, &call) in (0..script.source_limit).zip(&script.sources) {
-            let ticks = this.source_delay(u64::MAX - series);
+            let Some(ticks) = this.source_delay(u64::MAX - series) else { continue };
             this.schedule(Timed { ticks, kind: Kind::Source, call: numbered(call), chain: 0 });
         }
         this
@@ -82,7 +82,7 @@ impl<'a> Interpreter<'a> {
         Family::of_rule(self.settings.seed, self.settings.replication, &format!("{kind:?}"))
     }
 
-    fn source_delay(&self, stream: u64) -> i64 {
+    fn source_delay(&self, stream: u64) -> Option<i64> {
         self.script.source_delay(self.family(Kind::Source).recurrences().stream(stream).next_u64())
     }
 
@@ -206,14 +206,22 @@ impl<'a> Interpreter<'a> {
             }
             self.created += creations;
             let Timed { kind, call: Call { row, subject }, .. } = events[position];
-            if kind == Kind::Source && sources < self.script.source_limit {
-                let due = Due::After(self.source_delay(occurrences[position]));
-                deeds.push((position, Action { op: Op::Schedule(kind), thing: subject, value: 0, row, due }));
-                sources += 1;
-                self.met.insert("recurrence");
-            } else if kind == Kind::Source {
-                self.met.insert("recurrence at its limit");
+            if kind != Kind::Source {
+                continue;
             }
+            match self.source_delay(occurrences[position]).map(Due::After) {
+                None => self.met.insert("end of a series"),
+                Some(_) if sources >= self.script.source_limit => self.met.insert("recurrence at its limit"),
+                Some(due) => {
+                    deeds.push((
+                        position,
+                        Action { op: Op::Schedule(kind), thing: subject, value: 0, row, due },
+                    ));
+                    self.met.insert("recurrence")
+                }
+            };
+            // A rule cannot know whether the series before it in the step go on, and counts them all.
+            sources += 1;
         }
         deeds
     }

@@ -8,6 +8,7 @@ mod generate;
 mod history;
 mod interpreter;
 mod merge;
+mod pairs;
 mod rig;
 mod script;
 
@@ -60,7 +61,7 @@ const MERGE_TABLE: &str = "assign, assign the same; assign, assign another; assi
 #[test]
 fn narrow_steps() {
     let features = "Simultaneous; Fifo; Lifo; coalescing; cancelling; recurrence; recurrence at its limit;
-        limit per instant; limit on pending; warm-up; Stopped; Empty; a step after a failure";
+        end of a series; limit per instant; limit on pending; warm-up; Stopped; Empty; a step after a failure";
     let wanted = [list(MERGE_TABLE), list(features), errors_in("a step of 2 to 15", ALL_ERRORS)];
     check(SMALL, 500, &[Driver::Run, Driver::Observe], &wanted.concat());
 }

@@ -197,7 +197,8 @@ event_types! { deeds, reader;
 impl Exogenous<Rig> for Source {
     fn recurrence(&self, cx: &Context<Rig>) -> Recurrence {
         let delay = cx.params().source_delay(cx.rng().next_u64());
-        Recurrence::after(Time::from_ticks(delay)).at_most(cx.params().source_limit)
+        let recurrence = delay.map(Time::from_ticks).map_or(Recurrence::never(), Recurrence::after);
+        recurrence.at_most(cx.params().source_limit)
     }
 }
 

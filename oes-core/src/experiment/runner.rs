@@ -147,13 +147,12 @@ impl<'a> Runner<'a> {
 
     /// A checksum of how the first and last scenario begin, which most changes to the model's code alter.
     fn behaviour(&self) -> u32 {
-        const STEPS: u64 = 1000;
+        const EVENTS: u64 = 10_000;
         let Experiment { subject, settings, until, .. } = self.experiment;
         let settings = settings.clone().with_warm_up(Default::default());
-        let until = until.or_steps(STEPS.min(until.step_limit()));
         let mut hasher = crc32fast::Hasher::new();
         for scenario in std::collections::BTreeSet::from([0, subject.scenarios.len() - 1]) {
-            let Ok(finish) = subject.simulate(scenario, settings.clone(), until) else { continue };
+            let Ok(finish) = subject.begin(scenario, settings.clone(), *until, EVENTS) else { continue };
             hasher.update(&finish.time.ticks().to_le_bytes());
             for (name, value) in finish.statistics.iter() {
                 hasher.update(name.as_bytes());

@@ -11,7 +11,7 @@ use toml::{Table, Value};
 use super::design::Description;
 use super::grid::{Assignments, Grid, MAX_SCENARIOS};
 use crate::input::{DataFile, Scenario, scenario_table};
-use crate::kernel::{Settings, Simulation, Until};
+use crate::kernel::{Ending, Settings, Simulation, Until};
 use crate::model::{Error, Model, Params, guarded};
 use crate::stats::Statistics;
 use crate::time::Time;
@@ -22,7 +22,7 @@ pub(super) struct Finish {
     pub statistics: Statistics,
 }
 
-type Simulate = dyn Fn(usize, Settings, Until) -> Result<Finish, Error> + Send + Sync;
+type Simulate = dyn Fn(usize, Settings, Until, Option<u64>) -> Result<Finish, Error> + Send + Sync;
 
 pub(super) struct Subject {
     pub model: &'static str,
@@ -70,10 +70,18 @@ impl Subject {
         for params in &scenarios {
             plain.push(Plain::of(params)?);
         }
-        let simulate = move |scenario: usize, settings: Settings, until| {
+        let simulate = move |scenario: usize, settings: Settings, until, events| {
             let mut simulation = Simulation::<M>::new(scenarios[scenario].clone(), settings)?;
             simulation.check_warm_up(until)?;
-            simulation.run(until)?;
+            match events {
+                None => _ = simulation.run(until)?,
+                Some(events) => {
+                    while simulation.event_count() < events
+                        && simulation.step_count() < until.step_limit()
+                        && simulation.run(until.or_steps(1))? == Ending::Steps
+                    {}
+                }
+            }
             Ok(Finish { time: simulation.now(), statistics: simulation.statistics() })
         };
         Self::assemble(M::NAME, plain, &defaults, points, Box::new(simulate))
@@ -111,7 +119,18 @@ impl Subject {
         settings: Settings,
         until: Until,
     ) -> Result<Finish, Error> {
-        guarded(|| (self.simulate)(scenario, settings, until))?
+        guarded(|| (self.simulate)(scenario, settings, until, None))?
+    }
+
+    /// Runs only the start of a replication: its steps until some number of events have occurred.
+    pub(super) fn begin(
+        &self,
+        scenario: usize,
+        settings: Settings,
+        until: Until,
+        events: u64,
+    ) -> Result<Finish, Error> {
+        guarded(|| (self.simulate)(scenario, settings, until, Some(events)))?
     }
 
     /// Each scenario's parameters in a canonical form, with a data file's content in place of its path.

@@ -143,7 +143,7 @@ fn at_the_checkpoint() -> Simulation<Shop> {
     simulation
 }
 
-/// Its figure is a sum of whole numbers, and one replication in four fails.
+/// Its figure is a sum of whole numbers, and a replication without heads fails.
 #[derive(Model, Clone, Serialize, Deserialize)]
 #[oes(params = ShopParams)]
 struct Coins {

@@ -192,7 +192,10 @@ impl<const FACTOR: u32> Setup for Edited<FACTOR> {
 fn results_of_the_model_before_an_edit_are_not_taken_up() {
     let folder = tempdir().unwrap();
     Experiment::new::<Edited<1>>([()]).unwrap().run_in(&folder).unwrap();
-    assert_refused(Experiment::new::<Edited<2>>([()]).unwrap().run_in(&folder), &["its code has changed"]);
+    assert_refused(
+        Experiment::new::<Edited<2>>([()]).unwrap().run_in(&folder),
+        &["the model's code has changed"],
+    );
 }
 
 #[test]

@@ -102,7 +102,8 @@ impl Manifest {
         if let Some((key, old, new)) = differs(self, wanted).or_else(reversed) {
             return Some(format!("its {key} is {}, not {}", excerpt(&old), excerpt(&new)));
         }
-        let changed = "the model gave other results with the same input, so its code has changed";
+        let changed =
+            "the same input gave other results, so the model's code has changed or is not deterministic";
         (self.behaviour != wanted.behaviour).then(|| changed.to_owned())
     }
 }

@@ -1,1 +1,0 @@
-//! Pacing to the wall clock.

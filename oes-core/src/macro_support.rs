@@ -6,6 +6,8 @@ use serde::forward_to_deserialize_any;
 
 pub use serde;
 
+#[cfg(feature = "actor")]
+pub use crate::actor::{HasNetwork, Network, React, Wake};
 pub use crate::component::{Input, Instance, Output, Ports};
 pub use crate::effect::{Effects, FieldRef, Variables};
 pub use crate::model::outline::{EventOutline, FieldOutline, ModelOutline};

@@ -1,0 +1,266 @@
+//! The changing part of a network, as a part of its model's state.
+
+use std::any::{Any, type_name};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::builder::build;
+use super::events::{ActorId, React, Wake};
+use super::firing::Timer;
+use super::plan::Plan;
+use super::reaction::Role;
+use super::token::Packet;
+use super::{Token, Wiring, bridge};
+use crate::effect::each;
+use crate::model::{Context, Error, Event, HasEvent, Init, Model, RawId, guarded};
+use crate::random::Key;
+use crate::state::{Map, Names, ObjectState, Part, Set, Value, path_of, short_type_name};
+use crate::stats::{Collector, Counter, Level, Statistics, Tally, Window};
+use crate::time::Time;
+
+#[doc(hidden)]
+#[diagnostic::on_unimplemented(
+    message = "the model `{Self}` has no network",
+    note = "add `#[oes(network)]` to `{Self}`"
+)]
+pub trait HasNetwork: HasEvent<Wake> + HasEvent<React> {
+    fn network(parts: &Self::Parts) -> &Network<Self>;
+    fn network_mut(parts: &mut Self::Parts) -> &mut Network<Self>;
+}
+
+#[derive(Clone)]
+#[doc(hidden)]
+pub struct Network<M: Model> {
+    /// What the plan is rebuilt from when the network is read back; `None` until it is built.
+    pub(super) params: Option<M::Params>,
+    pub(super) actors: Actors,
+}
+
+impl<M: Model> Default for Network<M> {
+    fn default() -> Self {
+        Self { params: None, actors: Actors::default() }
+    }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Actors {
+    pub(super) plan: Arc<Plan>,
+    pub(super) key: Key,
+    /// One for each node of the plan.
+    pub(super) memories: Vec<Memory>,
+    /// For each actor with timers whose time has come: their microsteps and numbers.
+    pub(super) due: Map<usize, Set<(u64, u64)>>,
+    /// The last stamp that was worked out.
+    pub(super) last: Option<(Time, u64)>,
+}
+
+#[derive(Clone)]
+pub(super) struct Memory {
+    pub(super) state: Packet,
+    pub(super) firings: u64,
+    /// How many timers the actor has set, which numbers them.
+    pub(super) timers_set: u64,
+    pub(super) timers: Map<u64, Timer>,
+    pub(super) gauge: Option<Gauge>,
+    pub(super) log: Vec<(Time, u64, Packet)>,
+}
+
+/// A recorder's statistic.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) enum Gauge {
+    Counter(Counter),
+    Tally(Tally),
+    Level(Level),
+}
+
+impl Gauge {
+    pub(super) fn observe(&mut self, now: Time, token: &Packet) {
+        match (self, token.get::<f64>()) {
+            (Self::Counter(counter), _) => counter.count(1),
+            (Self::Tally(tally), Some(value)) => tally.observe(*value),
+            (Self::Level(level), Some(value)) => level.set(now, *value),
+            (_, None) => {}
+        }
+    }
+
+    fn collector(&self) -> &dyn Collector {
+        match self {
+            Self::Counter(counter) => counter,
+            Self::Tally(tally) => tally,
+            Self::Level(level) => level,
+        }
+    }
+
+    fn collector_mut(&mut self) -> &mut dyn Collector {
+        match self {
+            Self::Counter(counter) => counter,
+            Self::Tally(tally) => tally,
+            Self::Level(level) => level,
+        }
+    }
+}
+
+impl Memory {
+    /// Keeps a timer and returns its number.
+    pub(super) fn set_timer(&mut self, timer: Timer) -> u64 {
+        self.timers.insert(self.timers_set, timer);
+        self.timers_set += 1;
+        self.timers_set - 1
+    }
+}
+
+/// An actor's state as fields: those of a struct, none for `()`, or else one.
+pub(super) fn fields_of(state: &Packet, names: &dyn Names) -> Vec<(String, Value)> {
+    match state.show(names) {
+        _ if state.get::<()>().is_some() => Vec::new(),
+        Value::Record(_, fields) if fields.iter().all(|(name, _)| !name.is_empty()) => fields,
+        value => vec![("state".to_owned(), value)],
+    }
+}
+
+impl Actors {
+    /// Gives each actor its first state. Also returns the events of the first timers.
+    fn start(plan: Plan, key: Key) -> Result<(Self, Vec<(Time, Wake)>), Error> {
+        let (mut memories, mut wakes) = (Vec::new(), Vec::new());
+        for (actor, node) in plan.nodes.iter().enumerate() {
+            let mut turn = node.turn(key, 0);
+            let state = guarded(|| (node.behaviour.start)(&mut turn))
+                .map_err(|error| Error::input(format!("the actor `{}` cannot start: {error}", node.path)))?;
+            let gauge = match &node.behaviour.role {
+                Role::Measure(gauge) => Some(gauge.clone()),
+                Role::Record(_) => Some(Gauge::Counter(Counter::default())),
+                Role::Inner | Role::Bridge(_) => None,
+            };
+            let mut memory =
+                Memory { state, firings: 0, timers_set: 0, timers: Map::new(), gauge, log: Vec::new() };
+            for (time, timer) in turn.response.timers {
+                wakes.push((time, Wake::new(actor, memory.set_timer(timer))));
+            }
+            memories.push(memory);
+        }
+        Ok((Self { plan: Arc::new(plan), key, memories, ..Self::default() }, wakes))
+    }
+
+    /// The actor's path in the model being run.
+    pub(super) fn name(&self, actor: usize, names: &dyn Names) -> String {
+        format!("{}{}", names.prefix(), self.plan.nodes[actor].path)
+    }
+
+    pub(super) fn mark_due(&mut self, actor: usize, number: u64) {
+        if let Some(timer) = self.memories.get(actor).and_then(|memory| memory.timers.get(&number)) {
+            self.due.entry(actor).or_default().insert((timer.microstep, number));
+        }
+    }
+
+    fn report(&self, window: Window, out: &mut Statistics) {
+        for (node, memory) in self.plan.nodes.iter().zip(&self.memories) {
+            memory.gauge.iter().for_each(|gauge| gauge.collector().report("", &node.path, window, out));
+        }
+    }
+
+    fn describe(&self, names: &dyn Names, out: &mut Vec<ObjectState>) {
+        for (actor, memory) in self.memories.iter().enumerate() {
+            let mut fields = fields_of(&memory.state, names);
+            let number = |number: u64| Value::Integer(number.into());
+            if !memory.timers.is_empty() {
+                let timers = memory.timers.iter().map(|(key, timer)| (number(*key), timer.token.show(names)));
+                fields.push(("timers".to_owned(), Value::Map(timers.collect())));
+            }
+            if let Some(due) = self.due.get(&actor) {
+                fields.push(("due".to_owned(), Value::List(due.iter().map(|due| number(due.1)).collect())));
+            }
+            out.push(ObjectState {
+                instance: path_of(names).to_owned(),
+                object: Some(self.name(actor, names)),
+                object_type: self.plan.nodes[actor].behaviour.kind.to_owned(),
+                fields,
+            });
+        }
+    }
+
+    fn log(&self, path: &str) -> Result<&[(Time, u64, Packet)], Error> {
+        match self.plan.find(path) {
+            Some(actor) if matches!(self.plan.nodes[actor].behaviour.role, Role::Record(_)) => {
+                Ok(&self.memories[actor].log)
+            }
+            _ => Err(Error::input(format!("the network has no `recorder` named `{path}`"))),
+        }
+    }
+}
+
+impl<M: Model> Part for Network<M> {
+    fn open(&mut self, _: &str, _: &mut dyn FnMut(&str, &str)) -> Result<(), Error> {
+        self.params.as_ref().map(drop).ok_or_else(|| {
+            Error::model(format!("the set-up of {} does not build its network", M::type_name()))
+                .with_help("call `init.network()?`")
+        })
+    }
+
+    fn seed(&mut self, _: Key, instance_key: Key) {
+        self.actors.key = instance_key;
+    }
+
+    fn name_of(&self, prefix: &str, kind: &str, id: RawId) -> Option<String> {
+        let node = self.actors.plan.nodes.get(id.0 as usize).filter(|_| kind == type_name::<ActorId>())?;
+        Some(format!("{prefix}{}", node.path))
+    }
+
+    fn report(&self, window: Window, out: &mut Statistics) {
+        self.actors.report(window, out);
+    }
+
+    fn collectors_mut(&mut self, visit: &mut dyn FnMut(&mut dyn Collector)) {
+        let gauges = self.actors.memories.iter_mut().filter_map(|memory| memory.gauge.as_mut());
+        gauges.for_each(|gauge| visit(gauge.collector_mut()));
+    }
+
+    fn layers(&self, prefix: &str, visit: &mut dyn FnMut(&str, &dyn Any)) {
+        visit(prefix, &*self.actors.plan);
+    }
+
+    fn describe(&self, names: &dyn Names, out: &mut Vec<ObjectState>) {
+        self.actors.describe(names, out);
+    }
+}
+
+impl<M: Wiring> Init<M> {
+    /// Builds the model's [network](Wiring) and starts its actors.
+    ///
+    /// # Errors
+    /// If the wiring fails, has a loop without delay or a repeated name, or an actor cannot start.
+    pub fn network(&mut self) -> Result<(), Error> {
+        if M::network(&self.parts).params.is_some() {
+            return Err(Error::model("the set-up calls `init.network()` twice"));
+        }
+        let (plan, components) = build::<M>(self.params())?;
+        bridge::set_up_components(components, self)?;
+        let (actors, wakes) = Actors::start(plan, self.run_key.with_text(&self.prefix))?;
+        *M::network_mut(&mut self.parts) = Network { params: Some(self.params().clone()), actors };
+        self.schedule(each(wakes.into_iter().map(|(time, wake)| wake.at(time))));
+        Ok(())
+    }
+}
+
+impl<'a, M: Wiring> Context<'a, M> {
+    pub(super) fn actors(&self) -> &'a Actors {
+        &M::network(&self.world().parts).actors
+    }
+
+    /// The time, microstep and value of each token that the [`recorder`](super::library::recorder) with
+    /// this path has received.
+    ///
+    /// # Errors
+    /// If there is no such recorder, or its tokens are of another type.
+    pub fn recorded<T: Token>(&self, path: &str) -> Result<Vec<(Time, u64, T)>, Error> {
+        let typed = |(time, microstep, token): &(Time, u64, Packet)| {
+            Some((*time, *microstep, token.get::<T>()?.clone()))
+        };
+        self.actors().log(path)?.iter().map(typed).collect::<Option<_>>().ok_or_else(|| {
+            Error::input(format!(
+                "the tokens of `{path}` are not of type {}",
+                short_type_name(type_name::<T>())
+            ))
+        })
+    }
+}

@@ -6,6 +6,7 @@ use serde::forward_to_deserialize_any;
 
 pub use serde;
 
+pub use crate::activity::support::{self as activity, Payloads};
 #[cfg(feature = "actor")]
 pub use crate::actor::{HasNetwork, Network, React, Wake};
 pub use crate::component::{Input, Instance, Output, Ports};
@@ -14,7 +15,7 @@ pub use crate::model::outline::{EventOutline, FieldOutline, ModelOutline};
 pub use crate::model::scope::{Nested, Scope};
 pub use crate::model::*;
 pub use crate::state::index::{ByTime, ByValue, ByValueAndTime, Off};
-pub use crate::state::{Book, Instances, Part, Store, short_type_name};
+pub use crate::state::{Book, Instances, Outlook, Part, Store, short_type_name};
 pub use crate::stats::{Collector, Measure, Statistics};
 
 use crate::state::index::Values;

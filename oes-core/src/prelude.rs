@@ -2,6 +2,7 @@
 
 pub use serde::{Deserialize, Serialize};
 
+pub use crate::activity::{Activity, ActivityRules, OffDuty, Pool, Preemption, Shift, Station, Task};
 pub use crate::component::{Instance, Output};
 pub use crate::effect::{Batch, Effects, Left, Right, destroy, each, fail, stop};
 pub use crate::kernel::{Settings, Simulation, Ties, Until};
@@ -11,5 +12,5 @@ pub use crate::model::{
 pub use crate::random::Dist;
 pub use crate::state::{Map, Queue, Set};
 pub use crate::stats::{Counter, Statistics, Tally};
-pub use crate::time::Time;
+pub use crate::time::{IntoTime, Time};
 pub use crate::trace::Trace;

@@ -3,6 +3,7 @@
 //! Each derive parses its input (`input`, `attributes`), collecting all mistakes, and expands to thin
 //! code that calls `oes-core`. It expands even after a mistake, so that no other errors follow from it.
 
+mod activity;
 mod attributes;
 mod event;
 mod fields;
@@ -44,6 +45,24 @@ pub fn derive_event(input: TokenStream) -> TokenStream {
     input::derive(input, &event::DERIVE)
 }
 
+/// Makes a struct an activity type, whose fields each task carries. It must also derive `Clone`,
+/// `Serialize` and `Deserialize`, and implement `ActivityRules`.
+///
+/// | Attribute | Meaning |
+/// |---|---|
+/// | `needs(Nurse, Room)` | a role for each type, which takes one unit of the pool of that type |
+/// | `role(pool = Loader, units = 1..=2)` | a role that takes another number of units; repeatable |
+/// | `role(pool = Clerk, or(Manager))` | a role that takes from other pools what the first cannot give |
+/// | `role(pool = Doctor, name = "surgeon")` | a role with another name than its type's, in snake case |
+/// | `name = "Surgery"` | the name in traces and, in snake case, in statistics |
+/// | `crate = path` | where `oes_core` is, if it is reached through a re-export |
+///
+/// Each role becomes a constant of the type, as `Examination::DOCTOR`.
+#[proc_macro_derive(Activity, attributes(oes))]
+pub fn derive_activity(input: TokenStream) -> TokenStream {
+    input::derive(input, &activity::DERIVE)
+}
+
 /// Makes a struct a model, whose fields are the model-wide variables. It must also derive `Clone`,
 /// `Serialize` and `Deserialize`, and implement `Setup`.
 ///
@@ -51,6 +70,8 @@ pub fn derive_event(input: TokenStream) -> TokenStream {
 /// |---|---|---|
 /// | `params = Type` | type | the parameters; the default is `()` |
 /// | `objects(A, B)`, `events(A, B)` | type | the object and event types |
+/// | `activities(A, B)` | type | the activity types |
+/// | `processing_network` | type | adds the nodes of a processing network |
 /// | `components(A, B)` | type | the models used inside this one |
 /// | `inputs(A, B)`, `outputs(A, B)` | type | event types that are its ports as a component |
 /// | `synchronous` | type | simultaneous events act in lockstep on purpose |

@@ -1,11 +1,52 @@
+//! `log`: a CSV row for each task of one run.
+
 use std::io::Write;
+use std::ops::ControlFlow;
 
 use super::Failure;
+use super::options::RunOptions;
+use crate::activity::TaskRecord;
+use crate::input::spreadsheet::inert;
 use crate::model::{Error, Model};
+use crate::time::Time;
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {}
+pub(super) struct Arguments {
+    /// The form of the output
+    #[arg(long, value_parser = ["csv"], default_value = "csv")]
+    format: String,
+    #[command(flatten)]
+    run: RunOptions,
+}
 
-pub(super) fn execute<M: Model>(_: &Arguments, _: &mut dyn Write) -> Result<(), Failure> {
-    Err(Error::input(format!("this command is not available for {} yet", M::NAME)).into())
+pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
+    if !M::HAS_ACTIVITIES {
+        let message = format!("{} has no activities, so it has no tasks to log", M::NAME);
+        return Err(Error::input(message).with_help("`trace --format csv` lists its events").into());
+    }
+    let mut simulation = arguments.run.simulation::<M>()?;
+    let mut table = csv::Writer::from_writer(out);
+    let mut written =
+        table.write_record(["case", "activity", "planned", "started", "ended", "outcome", "resources"]);
+    let ending = simulation.log_each(arguments.run.until(), |record| {
+        written = table.write_record(row(&record));
+        if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    written?;
+    table.flush()?;
+    ending?;
+    Ok(())
+}
+
+fn row(record: &TaskRecord) -> [String; 7] {
+    let time = |time: Option<Time>| time.map(|time| time.to_string()).unwrap_or_default();
+    [
+        record.case.to_string(),
+        inert(&record.activity),
+        record.planned.to_string(),
+        time(record.started),
+        time(record.ended),
+        record.outcome.to_string(),
+        inert(&record.resources.join(";")),
+    ]
 }

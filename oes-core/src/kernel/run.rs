@@ -1,7 +1,8 @@
 use std::ops::ControlFlow;
 
 use super::{Simulation, Step};
-use crate::model::{Context, Error, Model};
+use crate::model::{Context, Error, Model, guarded};
+use crate::state::Outlook;
 use crate::time::{IntoTime, Time, TimeError};
 
 /// How far to run. Every run also ends when a rule stops it.
@@ -30,7 +31,8 @@ impl Until {
         Self { goal: Goal::Time(time.into_time()), ..Self::end() }
     }
 
-    /// Until nothing is pending. The clock then shows the time of the last step.
+    /// Until nothing is pending, apart from shift changes, failures and repairs that no task waits for. The
+    /// clock then shows the time of the last step.
     pub fn empty() -> Self {
         Self { goal: Goal::Empty, ..Self::end() }
     }
@@ -146,8 +148,14 @@ impl<M: Model> Simulation<M> {
     ) -> Result<Ending, Error> {
         let end = self.end_time(until)?;
         let last_step = self.progress.steps.saturating_add(until.steps);
+        let routine = if M::HAS_ACTIVITIES && end.is_none() { self.world.routine_events() } else { 0 };
+        let mut go_on = |_: &Step, _: &Self| ControlFlow::Continue(());
+        let after_step = match after_step {
+            Some(after_step) => Some(after_step as AfterStep<'_, M>),
+            None => (routine > 0).then_some(&mut go_on as AfterStep<'_, M>),
+        };
         let mut watch =
-            after_step.map(|after_step| Watch { after_step, describe, recent: Default::default() });
+            after_step.map(|after_step| Watch { after_step, describe, routine, recent: Default::default() });
         let mut advance = |simulation: &mut Self, limit| match &mut watch {
             None => simulation.advance(limit, last_step),
             Some(watch) => simulation.advance_watched(limit, last_step, watch),
@@ -158,7 +166,7 @@ impl<M: Model> Simulation<M> {
             if let Some(ending) = advance(self, warm_up - Time::from_ticks(1))? {
                 return Ok(ending);
             }
-            if end.is_none() && self.calendar.len() == 0 {
+            if end.is_none() && self.is_idle()? {
                 return Ok(Ending::Empty);
             }
             self.calendar.open_at(warm_up);
@@ -168,8 +176,26 @@ impl<M: Model> Simulation<M> {
         if let Some(ending) = advance(self, end.unwrap_or(Time::MAX))? {
             return Ok(ending);
         }
+        self.is_idle()?;
         end.inspect(|end| self.calendar.skip_to(*end));
         Ok(if end.is_some() { Ending::Time } else { Ending::Empty })
+    }
+
+    /// Whether nothing is pending but routine events for which nothing waits. A deadlock is an error.
+    pub(super) fn is_idle(&self) -> Result<bool, Error> {
+        if !M::HAS_ACTIVITIES || self.calendar.len() > self.world.routine_events() {
+            return Ok(self.calendar.len() == 0);
+        }
+        match guarded(|| self.world.outlook(self.now()))? {
+            Outlook::Idle => Ok(true),
+            Outlook::Moving => Ok(self.calendar.len() == 0),
+            Outlook::Deadlock(error) => Err(error.in_step(self.calendar.stamp(), 0, |_| String::new())),
+        }
+    }
+
+    /// Passes the state of each modelling layer, for it to keep notes that no rule reads.
+    pub(crate) fn each_layer(&mut self, visit: &mut dyn FnMut(&mut dyn std::any::Any)) {
+        self.world.each_layer(visit);
     }
 
     /// Takes the steps up to `limit`, unless the run ends earlier for another reason.
@@ -195,6 +221,9 @@ impl<M: Model> Simulation<M> {
         loop {
             if let Some(ending) = self.early_ending(last_step) {
                 return Ok(Some(ending));
+            }
+            if self.calendar.len() <= watch.routine && watch.routine > 0 && self.is_idle()? {
+                return Ok(Some(Ending::Empty));
             }
             let step = if watch.describe {
                 let with_history =
@@ -225,5 +254,7 @@ impl<M: Model> Simulation<M> {
 struct Watch<'a, M: Model> {
     after_step: AfterStep<'a, M>,
     describe: bool,
+    /// At least the number of routine events, if the run ends when only those are left. It never rises.
+    routine: usize,
     recent: std::collections::VecDeque<Step>,
 }

@@ -5,7 +5,7 @@ use super::outline::ModelOutline;
 use super::scope::Scope;
 use super::{Context, Error, Event, Fields, Init, Object, Params, Pending};
 use crate::effect::Effects;
-use crate::state::{Book, Instances, Part, Store};
+use crate::state::{Book, Instances, Outlook, Part, Store};
 use crate::stats::Statistics;
 
 /// A model: a struct of the model-wide variables, which lists its object and event types. Derive it,
@@ -30,6 +30,9 @@ pub trait Model: Fields {
     /// Whether any event type, here or in a component, has a priority other than 0.
     #[doc(hidden)]
     const PRIORITIZES: bool;
+    /// Whether it or a component has activities.
+    #[doc(hidden)]
+    const HAS_ACTIVITIES: bool;
 
     /// An enum of the pending events of this model and its components.
     #[doc(hidden)]
@@ -54,6 +57,16 @@ pub trait Model: Fields {
     /// `Setup::setup`. Calling through here makes a missing `Setup` one error, on the model.
     #[doc(hidden)]
     fn set_up(init: &mut Init<Self>) -> Result<Self, Error>;
+    /// Completes what the set-up has described to a modelling layer.
+    #[doc(hidden)]
+    fn finish_set_up(_init: &mut Init<Self>) -> Result<(), Error> {
+        Ok(())
+    }
+    /// What a modelling layer expects when only its routine events are pending, if any.
+    #[doc(hidden)]
+    fn outlook(_cx: &Context<'_, Self>) -> Outlook {
+        Outlook::Idle
+    }
     /// `Setup::report`.
     #[doc(hidden)]
     fn add_figures(cx: &Context<'_, Self>, statistics: &mut Statistics);

@@ -53,6 +53,8 @@ pub enum ErrorKind {
     Zeno,
     /// Too many events are pending.
     PendingLimit,
+    /// Nothing is left to happen, and tasks hold what each other needs.
+    Deadlock,
     /// A rule panicked.
     Panic,
     /// Any other mistake in the model.

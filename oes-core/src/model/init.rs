@@ -46,6 +46,7 @@ impl<M: Model> Init<M> {
         let (parts, effects, deferred) = Default::default();
         let mut init = Self { params, parts, prefix, run_key, stream, effects, deferred, horizon: None };
         let vars = guarded(|| setup(&mut init))??;
+        guarded(|| M::finish_set_up(&mut init))??;
         let Self { params, parts, prefix, mut effects, deferred, horizon, .. } = init;
         let world = World::new(params, vars, parts, prefix, run_key)?;
         let cx = Context::new(&world, Time::ZERO, false);

@@ -68,6 +68,8 @@ pub struct EventOutline {
     pub cancellable: bool,
     /// The events that the rule can schedule or cancel.
     pub edges: Vec<Edge>,
+    /// What its [`EdgeKind::Plan`] edges carry over: the activity planned and a resource type.
+    pub carried: Vec<(String, String)>,
     /// The changes that the rule can make.
     pub changes: Vec<ChangeOutline>,
     /// Whether the rule returns a [`Batch`](crate::effect::Batch), whose edges and changes only a run shows.
@@ -189,6 +191,13 @@ impl EventOutline {
         let edge = Edge { kind, target, component: None, conditional };
         if !self.edges.contains(&edge) {
             self.edges.push(edge);
+        }
+    }
+
+    pub(crate) fn add_carried(&mut self, activity: String, resource: String) {
+        let carried = (activity, resource);
+        if !self.carried.contains(&carried) {
+            self.carried.push(carried);
         }
     }
 

@@ -11,7 +11,7 @@ mod world;
 pub use book::Book;
 pub use store::Store;
 pub use value::{Names, ObjectState, Value, short_type_name};
-pub use world::{Instances, Part, World};
+pub use world::{Instances, Outlook, Part, World};
 
 pub(crate) use participation::{Participation, exceeded};
 pub(crate) use value::{Commas, OneLine};

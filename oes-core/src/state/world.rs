@@ -1,3 +1,4 @@
+use std::any::Any;
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
@@ -48,6 +49,35 @@ pub trait Part {
     /// Takes back the objects and ids of a step that failed.
     fn drop_reservations(&mut self) {}
     fn describe(&self, _names: &dyn Names, _out: &mut Vec<ObjectState>) {}
+
+    /// How many pending events, such as shift changes, do not by themselves keep a run going.
+    fn routine_events(&self) -> usize {
+        0
+    }
+
+    fn outlook(&self, _now: Time) -> Outlook {
+        Outlook::Idle
+    }
+
+    /// Passes the state of each modelling layer, here and in component instances.
+    fn each_layer(&mut self, _visit: &mut dyn FnMut(&mut dyn Any)) {}
+}
+
+/// What a model has before it when only routine events are pending, if any.
+#[doc(hidden)]
+#[derive(Debug)]
+pub enum Outlook {
+    Idle,
+    Deadlock(Error),
+    /// Something waits for a routine event.
+    Moving,
+}
+
+impl Outlook {
+    /// What still moves may yet free what is stuck elsewhere.
+    fn and(self, other: Self) -> Self {
+        if matches!(self, Self::Idle) || matches!(other, Self::Moving) { other } else { self }
+    }
 }
 
 impl<M: Model> World<M> {
@@ -139,6 +169,22 @@ impl<M: Model> World<M> {
 
     pub(crate) fn instances(&self, out: &mut Vec<(String, String)>) {
         M::each_part(&self.parts, &mut |part| part.instances(out));
+    }
+
+    pub(crate) fn routine_events(&self) -> usize {
+        let mut count = 0;
+        M::each_part(&self.parts, &mut |part| count += part.routine_events());
+        count
+    }
+
+    pub(crate) fn outlook(&self, now: Time) -> Outlook {
+        let mut outlooks = Vec::new();
+        M::each_part(&self.parts, &mut |part| outlooks.push(part.outlook(now)));
+        outlooks.into_iter().fold(M::outlook(&Context::for_reading(self, now)), Outlook::and)
+    }
+
+    pub(crate) fn each_layer(&mut self, visit: &mut dyn FnMut(&mut dyn Any)) {
+        M::each_part_mut(&mut self.parts, &mut |part| part.each_layer(visit));
     }
 
     pub(crate) fn drop_reservations(&mut self) {
@@ -267,5 +313,17 @@ impl<C: Model> Part for Instances<C> {
 
     fn describe(&self, _: &dyn Names, out: &mut Vec<ObjectState>) {
         self.0.iter().for_each(|world| world.describe(out));
+    }
+
+    fn routine_events(&self) -> usize {
+        self.0.iter().map(World::routine_events).sum()
+    }
+
+    fn outlook(&self, now: Time) -> Outlook {
+        self.0.iter().map(|world| world.outlook(now)).fold(Outlook::Idle, Outlook::and)
+    }
+
+    fn each_layer(&mut self, visit: &mut dyn FnMut(&mut dyn Any)) {
+        self.0.iter_mut().for_each(|world| world.each_layer(visit));
     }
 }

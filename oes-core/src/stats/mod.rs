@@ -5,6 +5,7 @@ mod histogram;
 mod level;
 mod spread;
 mod statistics;
+mod table;
 mod tally;
 mod total;
 

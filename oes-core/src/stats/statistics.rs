@@ -1,5 +1,4 @@
 use std::collections::BTreeMap;
-use std::fmt;
 
 use serde::{Serialize, Serializer};
 
@@ -14,6 +13,9 @@ pub struct Statistics {
     figures: Vec<(String, Option<f64>)>,
     histograms: BTreeMap<String, Histogram>,
     levels: Vec<(String, f64)>,
+    /// The title of a table, and a name whose figures make one of its rows.
+    pub(super) rows: Vec<(&'static str, String)>,
+    notes: Vec<String>,
 }
 
 impl Statistics {
@@ -37,6 +39,11 @@ impl Statistics {
         self.levels.iter().map(|(name, height)| (name.as_str(), *height))
     }
 
+    /// What a reader should know besides the figures, such as that tasks were left waiting.
+    pub fn notes(&self) -> impl Iterator<Item = &str> {
+        self.notes.iter().map(String::as_str)
+    }
+
     /// Adds a figure. One that is not a finite number is absent.
     pub fn insert(&mut self, name: impl Into<String>, value: impl Into<Option<f64>>) {
         self.figures.push((name.into(), value.into().filter(|value| value.is_finite())));
@@ -50,7 +57,18 @@ impl Statistics {
         self.levels.push((name, height));
     }
 
+    /// Prints the figures named `name.…` in one row of the table with this title.
+    pub(crate) fn add_row(&mut self, title: &'static str, name: String) {
+        self.rows.push((title, name));
+    }
+
+    pub(crate) fn add_note(&mut self, note: String) {
+        self.notes.push(note);
+    }
+
     pub(crate) fn append(&mut self, prefix: &str, other: Self) {
+        self.rows.extend(other.rows.into_iter().map(|(title, name)| (title, format!("{prefix}{name}"))));
+        self.notes.extend(other.notes);
         self.levels
             .extend(other.levels.into_iter().map(|(name, height)| (format!("{prefix}{name}"), height)));
         self.figures
@@ -81,13 +99,6 @@ pub(crate) fn short_figure(value: Option<f64>) -> String {
             let decimals = (5 - value.abs().log10().floor() as i32).max(1) as usize;
             format!("{value:.decimals$}").trim_end_matches('0').trim_end_matches('.').to_owned()
         }
-    }
-}
-
-impl fmt::Display for Statistics {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let width = self.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
-        self.iter().try_for_each(|(name, value)| writeln!(f, "{name:width$}  {}", short_figure(value)))
     }
 }
 

@@ -1,5 +1,20 @@
 //! Activity networks.
 
+pub mod load_haul_dump;
+pub mod medical_department;
+pub mod pizza_service;
+pub mod production_line;
+pub mod service_desk;
+pub mod workstation_activity;
+
 use crate::Visitor;
 
-pub(crate) fn visit(_visitor: &mut impl Visitor) {}
+pub(crate) fn visit(visitor: &mut impl Visitor) {
+    visitor.model::<workstation_activity::WorkstationActivity>("The workstation as one activity");
+    visitor.model::<medical_department::MedicalDepartment>("Patients who need nurses, rooms and doctors");
+    visitor
+        .model::<pizza_service::PizzaService>("Orders, ovens and deliveries, with stand-ins and rush hours");
+    visitor.model::<load_haul_dump::LoadHaulDump>("Trucks that are carried through a loop of activities");
+    visitor.model::<service_desk::ServiceDesk>("One queue with shifts and patience, for staffing questions");
+    visitor.model::<production_line::ProductionLine>("A processing network with blocking");
+}

@@ -20,6 +20,9 @@ pub struct Members {
     pub objects: Vec<Member>,
     /// Ports included.
     pub events: Vec<Member>,
+    /// The events that the model lists itself, without those of its activities.
+    pub own_events: Vec<Type>,
+    pub activities: Vec<Member>,
     pub components: Vec<Member>,
     pub inputs: Vec<Type>,
     pub outputs: Vec<Member>,
@@ -36,21 +39,34 @@ impl Members {
             types
         };
         let (inputs, outputs) = (listed("inputs"), listed("outputs"));
-        let objects = numbered("object", listed("objects"), errors);
-        let mut events = [inputs.clone(), listed("events"), outputs.clone()].concat();
+        let with_nodes = |key, names: &[&str]| {
+            let names = names
+                .iter()
+                .filter(|_| input.attributes.has("processing_network"))
+                .map(|name| format_ident!("{name}"));
+            listed(key)
+                .into_iter()
+                .chain(names.map(|name| parse_quote!(__oes::activity::network::#name)))
+                .collect()
+        };
+        let objects =
+            numbered("object", with_nodes("objects", &["EntryNode", "ProcessingNode", "ExitNode"]), errors);
+        let activities = numbered("activity type", with_nodes("activities", &["Processing"]), errors);
+        let mut own_events = [inputs.clone(), with_nodes("events", &["Entry"]), outputs.clone()].concat();
         let network = input.attributes.span("network").map(|span| {
-            events.push(syn::parse_quote_spanned!(span=> __oes::Wake));
-            events.push(syn::parse_quote_spanned!(span=> __oes::React));
+            own_events.push(syn::parse_quote_spanned!(span=> __oes::Wake));
+            own_events.push(syn::parse_quote_spanned!(span=> __oes::React));
             Member {
                 ty: syn::parse_quote_spanned!(span=> __oes::Network<#model>),
                 slot: format_ident!("network"),
             }
         });
-        let events = numbered("event", events, errors);
+        let events =
+            numbered("event", [own_events.clone(), super::activities::events(&activities)].concat(), errors);
         let components = numbered("component", listed("components"), errors);
         let is_output = |member: &&Member| outputs.iter().any(|ty| type_text(ty) == type_text(&member.ty));
         let outputs = events.iter().filter(is_output).cloned().collect();
-        Self { objects, events, components, inputs, outputs, network }
+        Self { objects, events, own_events, activities, components, inputs, outputs, network }
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Member> {
@@ -63,7 +79,7 @@ fn numbered(kind: &str, types: Vec<Type>, errors: &mut Errors) -> Vec<Member> {
     let mut members = Vec::new();
     for ty in types {
         if seen.insert(type_text(&ty)) {
-            members.push(Member { slot: format_ident!("{kind}{}", members.len()), ty });
+            members.push(Member { slot: format_ident!("{}{}", kind.replace(' ', "_"), members.len()), ty });
         } else {
             errors.add(ty.span(), format!("`{}` is listed twice among the model's {kind}s", type_text(&ty)));
         }

@@ -1,5 +1,6 @@
 //! `#[derive(Model)]`.
 
+mod activities;
 mod members;
 mod storage;
 
@@ -19,6 +20,8 @@ pub const DERIVE: Derive = Derive {
         ("params", Form::Type),
         ("objects", Form::Types),
         ("events", Form::Types),
+        ("activities", Form::Types),
+        ("processing_network", Form::Flag),
         ("components", Form::Types),
         ("inputs", Form::Types),
         ("outputs", Form::Types),
@@ -40,6 +43,7 @@ fn expand(input: &Input, errors: &mut Errors) -> TokenStream {
         storage::expand(input, &members),
         model(input, &members),
         ports(input, &members),
+        activities::expand(input, &members),
     ];
     quote!(#(#items)*)
 }
@@ -61,7 +65,7 @@ fn variables(input: &Input) -> TokenStream {
     quote!(impl #parameters #ty #conditions { #(#accessors)* })
 }
 
-fn kebab_case(name: &str) -> String {
+pub fn kebab_case(name: &str) -> String {
     let letters: Vec<char> = name.chars().collect();
     let mut kebab = String::new();
     for (position, letter) in letters.iter().enumerate() {
@@ -87,7 +91,10 @@ fn model(input: &Input, members: &Members) -> TokenStream {
     let (inputs, outputs) = (&members.inputs, members.outputs.iter().map(|member| &member.ty));
     let event_variants = members.events.iter().map(|member| &member.slot);
     let component_variants = members.components.iter().map(|member| &member.slot);
-    let slots: Vec<_> = members.all().map(|member| &member.slot).collect();
+    let has_activities = !members.activities.is_empty();
+    let engine = has_activities.then(|| quote::format_ident!("engine"));
+    let slots: Vec<_> = members.all().map(|member| &member.slot).chain(&engine).collect();
+    let activity_hooks = activities::hooks(input, members);
     let setup = quote_spanned!(input.ident.span()=> <Self as __oes::Setup>);
 
     input.implement(
@@ -105,6 +112,11 @@ fn model(input: &Input, members: &Members) -> TokenStream {
             const PRIORITIZES: bool = __oes::any(&[
                 #(<#events as __oes::Event>::PRIORITY != 0,)* #(<#components as __oes::Model>::PRIORITIZES,)*
             ]);
+
+            const HAS_ACTIVITIES: bool =
+                __oes::any(&[#has_activities, #(<#components as __oes::Model>::HAS_ACTIVITIES,)*]);
+
+            #activity_hooks
 
             #[inline]
             fn dispatch<__S: __oes::Scope<Model = Self>, __V: __oes::EventVisitor<__S::Root>>(

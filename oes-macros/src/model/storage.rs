@@ -35,7 +35,9 @@ fn types(input: &Input, members: &Members) -> TokenStream {
     let books = fields(&members.events, quote!(Book));
     let instances = fields(&members.components, quote!(Instances));
     let network = members.network.iter().map(|Member { ty, slot }| quote!(#slot: #ty));
-    let slots = members.all().map(|member| &member.slot);
+    let payloads = fields(&members.activities, quote!(Payloads));
+    let engine = Vec::from_iter((!payloads.is_empty()).then(|| quote::format_ident!("engine")));
+    let slots = members.all().chain(&members.activities).map(|member| &member.slot).chain(&engine);
     let events = members.events.iter().map(|Member { ty, slot }| quote!(#slot(__oes::Pending<#ty>)));
     let components =
         members.components.iter().map(|Member { ty, slot }| quote!(#slot(u32, <#ty as __oes::Model>::Event)));
@@ -48,6 +50,7 @@ fn types(input: &Input, members: &Members) -> TokenStream {
         #derives
         pub struct __Parts #generics #conditions {
             #(#stores,)* #(#books,)* #(#instances,)* #(#network,)*
+            #(#payloads,)* #(#engine: __oes::activity::Engine,)*
             #[serde(skip)]
             model: ::core::marker::PhantomData<fn() -> #model>,
         }
@@ -68,7 +71,7 @@ fn types(input: &Input, members: &Members) -> TokenStream {
 }
 
 /// The two functions that borrow a member's field of the struct.
-fn borrows(input: &Input, Member { ty, slot }: &Member, name: &str, holder: TokenStream) -> TokenStream {
+pub fn borrows(input: &Input, Member { ty, slot }: &Member, name: &str, holder: TokenStream) -> TokenStream {
     let (_, arguments, _) = input.generics.split_for_impl();
     let (get, get_mut) = (quote::format_ident!("{name}"), quote::format_ident!("{name}_mut"));
     quote! {

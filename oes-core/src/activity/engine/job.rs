@@ -1,0 +1,114 @@
+//! A task as the engine sees it, without the user's fields.
+
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use super::list::{Link, Linked, NONE};
+use crate::activity::Units;
+use crate::time::Time;
+
+/// A task's position among the engine's jobs. It is reused once the task has left.
+pub(crate) type Slot = u32;
+
+/// The list of the waiting tasks of one priority and rank.
+pub(crate) const BY_CLASS: usize = 0;
+/// The list of the tasks that a waiting room may turn away or has yet to let in.
+pub(crate) const BY_AGE: usize = 1;
+
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Stage {
+    #[default]
+    Gone,
+    /// Not yet planned: it waits for other branches of its case.
+    Joining,
+    Waiting,
+    Running,
+    /// Completed, but a successor has no place yet.
+    Blocked,
+}
+
+/// Units of one pool that fill a role.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Hold {
+    pub(crate) pool: u32,
+    /// The individual's position in the pool, or `NONE`.
+    pub(crate) member: u32,
+    pub(crate) count: u32,
+    pub(crate) role: u8,
+    pub(crate) carried: bool,
+}
+
+pub(crate) type Holds = SmallVec<[Hold; 2]>;
+
+/// What a plan says about its task.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Terms {
+    pub(crate) priority: i32,
+    /// The user's rank, as an integer that sorts as the float does.
+    pub(crate) rank: i64,
+    pub(crate) patience: Option<Time>,
+    /// The roles whose units differ from the station's.
+    pub(crate) units: SmallVec<[(u8, Units); 1]>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Job {
+    pub(crate) stage: Stage,
+    pub(crate) station: u32,
+    pub(crate) case: u64,
+    /// How many tasks were planned before it, in all and at its station.
+    pub(crate) order: u64,
+    pub(crate) number: u64,
+    pub(crate) terms: Terms,
+    pub(crate) holds: Holds,
+    pub(crate) planned: Time,
+    pub(crate) started: Option<Time>,
+    /// How many starts and resumptions came before its latest.
+    pub(crate) start_order: u64,
+    pub(crate) duration: Time,
+    /// While it runs, when it ends. While it is interrupted, the work that is left.
+    pub(crate) due: Time,
+    /// Whether its abandonment is pending.
+    pub(crate) impatient: bool,
+    /// Whether it is outside a blocking waiting room.
+    pub(crate) at_door: bool,
+    /// The completed task that it blocks meanwhile.
+    pub(crate) blocks: Option<Slot>,
+    /// The branches that have reached a join, or the successors that block a completed task.
+    pub(crate) count: u32,
+    /// Whether its last rule has planned a successor, and one with a blocking waiting room.
+    pub(crate) continued: bool,
+    pub(crate) held_back: bool,
+    pub(super) links: [Link; 2],
+}
+
+impl Hold {
+    pub(crate) fn member(&self) -> Option<usize> {
+        (self.member != NONE).then_some(self.member as usize)
+    }
+}
+
+impl Job {
+    #[inline]
+    pub(crate) fn units_in(&self, role: usize) -> u32 {
+        self.holds.iter().filter(|hold| usize::from(hold.role) == role).map(|hold| hold.count).sum()
+    }
+
+    /// Whether it may need less than other tasks of its station.
+    #[inline]
+    pub(super) fn is_irregular(&self) -> bool {
+        !self.holds.is_empty() || !self.terms.units.is_empty()
+    }
+}
+
+impl<const N: usize> Linked<N> for Job {
+    #[inline]
+    fn link(&self) -> Link {
+        self.links[N]
+    }
+
+    #[inline]
+    fn link_mut(&mut self) -> &mut Link {
+        &mut self.links[N]
+    }
+}

@@ -1,0 +1,111 @@
+//! Doubly linked lists through the items of a slice: any item leaves in constant time, and nothing allocates.
+
+use serde::{Deserialize, Serialize};
+
+/// The position of no item.
+pub(crate) const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Link {
+    before: u32,
+    after: u32,
+}
+
+impl Default for Link {
+    fn default() -> Self {
+        Self { before: NONE, after: NONE }
+    }
+}
+
+/// An item that can be in one `List<N>`.
+pub(crate) trait Linked<const N: usize> {
+    fn link(&self) -> Link;
+    fn link_mut(&mut self) -> &mut Link;
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct List<const N: usize> {
+    first: u32,
+    last: u32,
+}
+
+impl<const N: usize> Default for List<N> {
+    fn default() -> Self {
+        Self { first: NONE, last: NONE }
+    }
+}
+
+#[inline]
+fn some(position: u32) -> Option<u32> {
+    (position != NONE).then_some(position)
+}
+
+impl<const N: usize> List<N> {
+    #[inline]
+    pub(crate) fn first(self) -> Option<u32> {
+        some(self.first)
+    }
+
+    #[inline]
+    pub(crate) fn last(self) -> Option<u32> {
+        some(self.last)
+    }
+
+    #[inline]
+    pub(crate) fn iter<T: Linked<N>>(self, items: &[T], backwards: bool) -> impl Iterator<Item = u32> {
+        std::iter::successors(if backwards { self.last() } else { self.first() }, move |&position| {
+            let link = items[position as usize].link();
+            some(if backwards { link.before } else { link.after })
+        })
+    }
+
+    #[inline]
+    pub(crate) fn push<T: Linked<N>>(&mut self, items: &mut [T], position: u32) {
+        self.link_in(items, position, Link { before: self.last, after: NONE });
+    }
+
+    /// Inserts into a list that is sorted by `key`. Unless the item goes last, its place is sought from
+    /// the front, or from the back.
+    #[inline]
+    pub(crate) fn insert<T: Linked<N>>(
+        &mut self,
+        items: &mut [T],
+        position: u32,
+        from_back: bool,
+        key: impl Fn(&T) -> u64,
+    ) {
+        let own = key(&items[position as usize]);
+        let is_later = |other: &u32| key(&items[*other as usize]) > own;
+        let after = match self.last().filter(is_later) {
+            None => None,
+            Some(_) if from_back => self.iter(items, true).take_while(is_later).last(),
+            Some(_) => self.iter(items, false).find(is_later),
+        };
+        let before = after.map_or(self.last, |after| items[after as usize].link().before);
+        self.link_in(items, position, Link { before, after: after.unwrap_or(NONE) });
+    }
+
+    #[inline]
+    pub(crate) fn remove<T: Linked<N>>(&mut self, items: &mut [T], position: u32) {
+        let Link { before, after } = std::mem::take(items[position as usize].link_mut());
+        self.connect(items, before, after);
+    }
+
+    #[inline]
+    fn link_in<T: Linked<N>>(&mut self, items: &mut [T], position: u32, link: Link) {
+        self.connect(items, link.before, position);
+        self.connect(items, position, link.after);
+    }
+
+    #[inline]
+    fn connect<T: Linked<N>>(&mut self, items: &mut [T], before: u32, after: u32) {
+        match some(before) {
+            Some(before) => items[before as usize].link_mut().after = after,
+            None => self.first = after,
+        }
+        match some(after) {
+            Some(after) => items[after as usize].link_mut().before = before,
+            None => self.last = before,
+        }
+    }
+}

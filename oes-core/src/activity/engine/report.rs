@@ -1,0 +1,222 @@
+//! The engine as a part of a world: its statistics, names and state for traces.
+
+use std::any::Any;
+
+use serde::{Deserialize, Serialize};
+
+use super::pool::{Load, Usage};
+use super::station::{Counts, Figures};
+use super::{Engine, PoolState, Slot, Stage, StationState};
+use crate::model::{Error, RawId};
+use crate::state::{Names, ObjectState, Part, Value, path_of};
+use crate::stats::{Collector, Counter, Level, Statistics, Tally, Window};
+use crate::time::Time;
+
+/// The totals of a processing network.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Flow {
+    pub(crate) arrived: Counter,
+    pub(crate) departed: Counter,
+    pub(crate) lost: Counter,
+    pub(crate) time_in_system: Tally,
+    pub(crate) work_in_progress: Level,
+}
+
+impl Collector for Counts {
+    fn report(&self, prefix: &str, _: &str, _: Window, out: &mut Statistics) {
+        let counts = [
+            ("planned", self.planned),
+            ("started", self.started),
+            ("completed", self.completed),
+            ("abandoned", self.abandoned),
+            ("rejected", self.rejected),
+            ("preempted", self.preempted),
+        ];
+        counts.into_iter().for_each(|(figure, count)| out.insert(format!("{prefix}{figure}"), count as f64));
+    }
+
+    fn reset(&mut self, _: Time) {
+        *self = Self::default();
+    }
+}
+
+impl Collector for PoolState {
+    fn report(&self, _: &str, _: &str, window: Window, out: &mut Statistics) {
+        report_usage(&self.name, self.usage, self.load(), window, out);
+        out.insert_level(format!("{}.held", self.name), self.in_use().into());
+        for member in &self.members {
+            report_usage(&member.name, member.usage, member.load(), window, out);
+        }
+    }
+
+    fn reset(&mut self, now: Time) {
+        self.usage = Usage { since: now, ..Usage::default() };
+        self.members.iter_mut().for_each(|member| member.usage = self.usage);
+    }
+}
+
+fn report_station(station: &StationState, window: Window, out: &mut Statistics) {
+    let (name, figures) = (&station.name, &station.figures);
+    out.add_row("activity", name.clone());
+    figures.counts.report(&format!("{name}."), "", window, out);
+    let joining = station.branches.map(|_| ("joining", station.joining));
+    for (figure, count) in
+        [("waiting", station.waiting), ("in_progress", station.running)].into_iter().chain(joining)
+    {
+        out.insert(format!("{name}.{figure}"), f64::from(count));
+    }
+    let collectors: [(_, &dyn Collector); 3] = [
+        ("waiting_time", &figures.waiting_time),
+        ("cycle_time", &figures.cycle_time),
+        ("queue_length", &figures.queue_length),
+    ];
+    for (figure, collector) in collectors {
+        out.add_row("times and queues", format!("{name}.{figure}"));
+        collector.report(&format!("{name}."), figure, window, out);
+    }
+}
+
+fn report_usage(name: &str, mut usage: Usage, load: Load, window: Window, out: &mut Statistics) {
+    usage.advance(window.end, load);
+    out.add_row("pool", name.to_owned());
+    out.insert(format!("{name}.utilization"), usage.busy / usage.on_duty);
+    out.insert(format!("{name}.overtime"), usage.overtime / Time::from(1).ticks() as f64);
+    out.insert(format!("{name}.blocked"), usage.blocked / usage.on_duty);
+}
+
+impl Engine {
+    /// Says so if tasks wait although nothing is being done for them.
+    fn note_on_waiting(&self) -> Option<String> {
+        const TASKS_SHOWN: usize = 5;
+        if self.stations.iter().any(|station| station.running > 0) {
+            return None;
+        }
+        let count: u32 = self.stations.iter().map(|station| station.waiting + station.joining).sum();
+        let waiting = self.stations.iter().flat_map(|station| station.queue(&self.jobs));
+        let shown = waiting.chain(self.joins.values().copied()).take(TASKS_SHOWN);
+        let lines: String = shown.map(|slot| format!("\n  {}", self.plight(slot))).collect();
+        let tasks = if count == 1 { "task is" } else { "tasks are" };
+        let more = if count as usize > TASKS_SHOWN { "\n  …" } else { "" };
+        (count > 0).then(|| format!("{count} {tasks} left waiting while none is in progress{lines}{more}"))
+    }
+
+    fn tasks_value(&self, slots: impl Iterator<Item = Slot>) -> Value {
+        Value::List(slots.map(|slot| Value::Object(self.task_name(slot))).collect())
+    }
+
+    fn pool_fields(&self, pool: &PoolState) -> Vec<(&'static str, Value)> {
+        let count = |count: u32| Value::Integer(count.into());
+        let mut fields = vec![
+            ("capacity", count(pool.capacity)),
+            ("held", count(pool.in_use())),
+            ("free", count(pool.free())),
+        ];
+        if pool.individual {
+            let name = |member: u32| format!("{}{}", self.prefix, pool.members[member as usize].name);
+            let idle = pool.idle.iter(&pool.members, false).map(|member| Value::Object(name(member)));
+            fields.push(("idle", Value::List(idle.collect())));
+        }
+        fields
+    }
+
+    fn task_fields(&self, slot: Slot) -> Vec<(&'static str, Value)> {
+        let job = self.job(slot);
+        let stage = match job.stage {
+            Stage::Joining => "Joining",
+            Stage::Running => "InProgress",
+            Stage::Blocked => "Blocked",
+            Stage::Waiting | Stage::Gone => "Waiting",
+        };
+        vec![
+            ("stage", Value::Word(stage.to_owned())),
+            ("priority", Value::Integer(job.terms.priority.into())),
+            (
+                "holds",
+                Value::List(job.holds.iter().map(|hold| Value::Object(self.hold_text(hold))).collect()),
+            ),
+        ]
+    }
+}
+
+impl Part for Engine {
+    fn open(&mut self, _: &str, claim_name: &mut dyn FnMut(&str, &str)) -> Result<(), Error> {
+        let (pools, stations) = (self.pools.iter(), self.stations.iter());
+        let names = pools.map(|pool| &pool.name).chain(stations.map(|station| &station.name));
+        names.for_each(|name| claim_name("pool or activity", name));
+        Ok(())
+    }
+
+    fn name_of(&self, prefix: &str, type_name: &str, id: RawId) -> Option<String> {
+        let position = id.0 as usize;
+        if type_name == std::any::type_name::<Self>() {
+            self.jobs.get(position).map(|_| self.task_name(position as Slot))
+        } else if type_name == std::any::type_name::<PoolState>() {
+            self.pools.get(position).map(|pool| format!("{prefix}{}", pool.name))
+        } else if type_name == std::any::type_name::<StationState>() {
+            self.stations.get(position).map(|station| format!("{prefix}{}", station.name))
+        } else {
+            None
+        }
+    }
+
+    fn report(&self, window: Window, out: &mut Statistics) {
+        if let Some(flow) = &self.flow {
+            flow.arrived.report("", "arrived", window, out);
+            flow.departed.report("", "departed", window, out);
+            flow.lost.report("", "lost", window, out);
+            flow.time_in_system.report("", "time_in_system", window, out);
+            flow.work_in_progress.report("", "work_in_progress", window, out);
+        }
+        self.stations.iter().for_each(|station| report_station(station, window, out));
+        self.pools.iter().for_each(|pool| pool.report("", "", window, out));
+        self.note_on_waiting().into_iter().for_each(|note| out.add_note(note));
+    }
+
+    fn collectors_mut(&mut self, visit: &mut dyn FnMut(&mut dyn Collector)) {
+        if let Some(Flow { arrived, departed, lost, time_in_system, work_in_progress }) = &mut self.flow {
+            let all: [&mut dyn Collector; 5] = [arrived, departed, lost, time_in_system, work_in_progress];
+            all.into_iter().for_each(&mut *visit);
+        }
+        for station in &mut self.stations {
+            let Figures { counts, queue_length, waiting_time, cycle_time } = &mut station.figures;
+            let all: [&mut dyn Collector; 4] = [counts, queue_length, waiting_time, cycle_time];
+            all.into_iter().for_each(&mut *visit);
+        }
+        self.pools.iter_mut().for_each(|pool| visit(pool));
+    }
+
+    fn drop_reservations(&mut self) {
+        self.notes = Default::default();
+    }
+
+    fn describe(&self, names: &dyn Names, out: &mut Vec<ObjectState>) {
+        let mut add = |name: String, object_type: &str, fields: Vec<(&str, Value)>| {
+            out.push(ObjectState {
+                instance: path_of(names).to_owned(),
+                object: Some(name),
+                object_type: object_type.to_owned(),
+                fields: fields.into_iter().map(|(field, value)| (field.to_owned(), value)).collect(),
+            });
+        };
+        for pool in &self.pools {
+            add(format!("{}{}", self.prefix, pool.name), "Pool", self.pool_fields(pool));
+        }
+        for station in &self.stations {
+            let queue = self.tasks_value(station.queue(&self.jobs));
+            add(format!("{}{}", self.prefix, station.name), "Station", vec![("queue", queue)]);
+        }
+        let mut slots: Vec<_> = self.slots().collect();
+        slots.sort_by_key(|slot| (self.job(*slot).case, self.job(*slot).order));
+        for slot in slots {
+            add(self.task_name(slot), &self.station_of(slot).type_name, self.task_fields(slot));
+        }
+    }
+
+    fn routine_events(&self) -> usize {
+        self.pools.iter().map(PoolState::routine_events).sum()
+    }
+
+    fn each_layer(&mut self, visit: &mut dyn FnMut(&mut dyn Any)) {
+        visit(self);
+    }
+}

@@ -1,0 +1,213 @@
+//! The queue of an activity, with its settings and statistics.
+
+use std::any::TypeId;
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use super::job::{BY_AGE, BY_CLASS, Job, Slot, Terms};
+use super::list::List;
+use crate::activity::Units;
+use crate::random::Dist;
+use crate::stats::{Level, Tally};
+use crate::time::Time;
+
+/// A priority and a rank.
+type Class = (i32, i64);
+const PLAIN: Class = (0, 0);
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct StationState {
+    pub(crate) name: String,
+    /// The activity's position in the model's list, and its type's name.
+    pub(crate) activity: u32,
+    pub(crate) type_name: String,
+    /// Tells its random streams from all others, by its name.
+    pub(crate) streams: u64,
+    pub(crate) roles: Vec<RoleState>,
+    pub(crate) lifo: bool,
+    pub(crate) overtaking: bool,
+    pub(crate) patience: Option<Dist>,
+    pub(crate) room: Option<u32>,
+    pub(crate) blocking: bool,
+    pub(crate) preemptible: bool,
+    pub(crate) restarts: bool,
+    /// The number of branches, if it is a join.
+    pub(crate) branches: Option<u32>,
+
+    /// Whether each role has a counted pool to itself.
+    pub(crate) simple: bool,
+    /// Whether a preemptible activity uses one of its pools.
+    pub(crate) may_preempt: bool,
+    /// Whether its pools can ever fill its roles.
+    pub(crate) feasible: bool,
+
+    /// Most tasks have no priority or rank, and never touch the map.
+    pub(super) plain: List<BY_CLASS>,
+    pub(super) classes: BTreeMap<Class, List<BY_CLASS>>,
+    /// Those at the door if the waiting room blocks, else all that wait if there is one.
+    pub(super) by_age: List<BY_AGE>,
+    pub(crate) waiting: u32,
+    pub(crate) at_door: u32,
+    /// Those at the door that block nobody, and so cannot stay.
+    pub(super) strangers: u32,
+    pub(super) irregular: u32,
+    pub(crate) running: u32,
+    pub(crate) joining: u32,
+    /// Unlike the statistic, it is never reset.
+    pub(super) planned: u64,
+    pub(crate) figures: Figures,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct RoleState {
+    pub(crate) name: String,
+    pub(crate) units: Units,
+    /// In order of preference.
+    pub(crate) pools: SmallVec<[u32; 2]>,
+    /// The `kind` of the pools of its own type.
+    pub(crate) kind: u32,
+    /// During the set-up: the pool that replaces the one of its type.
+    #[serde(skip)]
+    pub(crate) bound: Option<u32>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Figures {
+    pub(super) counts: Counts,
+    pub(super) queue_length: Level,
+    pub(crate) waiting_time: Tally,
+    pub(crate) cycle_time: Tally,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Counts {
+    pub(super) planned: u64,
+    pub(super) started: u64,
+    pub(super) completed: u64,
+    pub(super) abandoned: u64,
+    pub(super) rejected: u64,
+    pub(super) preempted: u64,
+}
+
+/// A type that stands for resources, during the set-up.
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub struct ResourceType {
+    pub(crate) id: TypeId,
+    full_name: &'static str,
+}
+
+impl ResourceType {
+    pub fn of<T: 'static>() -> Self {
+        Self { id: TypeId::of::<T>(), full_name: std::any::type_name::<T>() }
+    }
+
+    pub(crate) fn name(&self) -> String {
+        crate::state::short_type_name(self.full_name)
+    }
+}
+
+impl StationState {
+    #[inline]
+    pub(crate) fn units(&self, terms: &Terms, role: usize) -> Units {
+        let own = terms.units.iter().rfind(|(own, _)| usize::from(*own) == role);
+        own.map_or(self.roles[role].units, |(_, units)| *units)
+    }
+
+    /// The tasks in the waiting room.
+    #[inline]
+    pub(crate) fn inside(&self) -> u32 {
+        self.waiting - self.at_door
+    }
+
+    /// Whether a new task would wait behind another, and change nothing for anybody else.
+    #[inline]
+    pub(crate) fn hides(&self, terms: &Terms) -> bool {
+        (terms.priority, terms.rank) == PLAIN
+            && self.plain.first().is_some()
+            && !(self.lifo || self.overtaking || self.blocking)
+    }
+
+    #[inline]
+    pub(super) fn head(&self) -> Option<Slot> {
+        let end = |list: List<BY_CLASS>| if self.lifo { list.last() } else { list.first() };
+        if self.classes.is_empty() {
+            return end(self.plain);
+        }
+        let (class, list) = self.classes.first_key_value()?;
+        end(self.plain).filter(|_| *class > PLAIN).or(end(*list))
+    }
+
+    /// The waiting tasks, head first.
+    pub(super) fn queue<'a>(&'a self, jobs: &'a [Job]) -> impl Iterator<Item = Slot> + 'a {
+        let (urgent, others) = (self.classes.range(..PLAIN), self.classes.range(PLAIN..));
+        let lists = urgent.map(|(_, list)| *list).chain([self.plain]).chain(others.map(|(_, list)| *list));
+        lists.flat_map(|list| list.iter(jobs, self.lifo))
+    }
+
+    #[inline]
+    fn lists_by_age(&self, job: &Job) -> bool {
+        if self.blocking { job.at_door } else { self.room.is_some() }
+    }
+
+    /// Puts a task where the time of its planning entitles it to be.
+    #[inline]
+    pub(super) fn enqueue(&mut self, jobs: &mut [Job], slot: Slot, now: Time) {
+        let job = &jobs[slot as usize];
+        let (class, by_age) = ((job.terms.priority, job.terms.rank), self.lists_by_age(job));
+        self.waiting += 1;
+        self.at_door += u32::from(job.at_door);
+        self.strangers += u32::from(job.at_door && job.blocks.is_none());
+        self.irregular += u32::from(job.is_irregular());
+        let list = if class == PLAIN { &mut self.plain } else { self.classes.entry(class).or_default() };
+        list.insert(jobs, slot, self.lifo, |job| job.order);
+        if by_age {
+            self.by_age.insert(jobs, slot, self.lifo, |job| job.order);
+        }
+        self.figures.queue_length.set(now, self.inside().into());
+    }
+
+    /// Takes a task out, once it has left the door.
+    #[inline]
+    pub(super) fn dequeue(&mut self, jobs: &mut [Job], slot: Slot, now: Time) {
+        let job = &jobs[slot as usize];
+        let class = (job.terms.priority, job.terms.rank);
+        self.waiting -= 1;
+        self.irregular -= u32::from(job.is_irregular());
+        if self.lists_by_age(job) {
+            self.by_age.remove(jobs, slot);
+        }
+        if class == PLAIN {
+            self.plain.remove(jobs, slot);
+        } else if let Some(list) = self.classes.get_mut(&class) {
+            list.remove(jobs, slot);
+            if list.first().is_none() {
+                self.classes.remove(&class);
+            }
+        }
+        self.figures.queue_length.set(now, self.inside().into());
+    }
+
+    /// Lets a task in from the door, and returns the task that it blocked.
+    pub(super) fn let_in(&mut self, jobs: &mut [Job], slot: Slot, now: Time) -> Option<Slot> {
+        self.by_age.remove(jobs, slot);
+        let job = &mut jobs[slot as usize];
+        job.at_door = false;
+        self.at_door -= 1;
+        self.strangers -= u32::from(job.blocks.is_none());
+        self.figures.queue_length.set(now, self.inside().into());
+        job.blocks.take()
+    }
+
+    /// The tasks that the waiting room turns away, newest first.
+    pub(super) fn overflow<'a>(&'a self, jobs: &'a [Job]) -> impl Iterator<Item = Slot> + 'a {
+        let excess = match self.room {
+            Some(room) if !self.blocking => self.waiting.saturating_sub(room),
+            _ => self.strangers,
+        };
+        let unattached = |slot: &Slot| jobs[*slot as usize].blocks.is_none();
+        self.by_age.iter(jobs, true).filter(unattached).take(excess as usize)
+    }
+}

@@ -1,0 +1,64 @@
+//! Statistics as text for people: a list of the model's own figures, then tables, then notes.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use super::Statistics;
+use super::statistics::short_figure;
+use crate::state::OneLine;
+
+struct Table<'a> {
+    title: &'a str,
+    columns: Vec<&'a str>,
+    /// Each row's name, and its cells by column.
+    rows: Vec<(&'a str, BTreeMap<&'a str, String>)>,
+}
+
+impl fmt::Display for Table<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let heading = std::iter::once(&self.title).chain(&self.columns).map(|text| OneLine(text).to_string());
+        let mut lines = vec![heading.collect::<Vec<_>>()];
+        for (name, cells) in &self.rows {
+            let cells = self.columns.iter().map(|column| cells.get(column).cloned().unwrap_or_default());
+            lines.push(std::iter::once(OneLine(name).to_string()).chain(cells).collect());
+        }
+        let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
+        let widths: Vec<_> = (0..=self.columns.len()).map(width).collect();
+        for line in &lines {
+            let cells = line.iter().zip(&widths).skip(1).map(|(cell, width)| format!("  {cell:>width$}"));
+            let text = format!("{:1$}{2}", line[0], widths[0], cells.collect::<String>());
+            writeln!(f, "{}", text.trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Statistics {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (mut tables, mut places) = (Vec::<Table<'_>>::new(), BTreeMap::new());
+        for (title, name) in &self.rows {
+            let table = tables.iter().position(|table| table.title == *title).unwrap_or_else(|| {
+                tables.push(Table { title, columns: Vec::new(), rows: Vec::new() });
+                tables.len() - 1
+            });
+            places.insert(name.as_str(), (table, tables[table].rows.len()));
+            tables[table].rows.push((name, BTreeMap::new()));
+        }
+        let mut listed = Vec::new();
+        for (name, value) in self.iter() {
+            match name.rsplit_once('.').and_then(|(row, column)| Some((*places.get(row)?, column))) {
+                None => listed.push((name, value)),
+                Some(((table, row), column)) => {
+                    let Table { columns, rows, .. } = &mut tables[table];
+                    columns.extend((!columns.contains(&column)).then_some(column));
+                    rows[row].1.insert(column, short_figure(value));
+                }
+            }
+        }
+        let width = listed.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
+        listed.iter().try_for_each(|(name, value)| writeln!(f, "{name:width$}  {}", short_figure(*value)))?;
+        let mut gap = if listed.is_empty() { "" } else { "\n" };
+        tables.iter().try_for_each(|table| write!(f, "{}{table}", std::mem::replace(&mut gap, "\n")))?;
+        self.notes().try_for_each(|note| writeln!(f, "\nnote: {note}"))
+    }
+}

@@ -1,0 +1,152 @@
+//! One queue before a pool of servers, for staffing questions. Customers come at random, or as a file lists
+//! them, and every option of an activity is a parameter.
+//!
+//! ```text
+//! Arrival or ListedArrival ──▶ Service (servers)
+//! ```
+
+use oes_core::input::{DataFile, Table};
+use oes_core::prelude::*;
+
+/// The parameters of [`ServiceDesk`].
+#[derive(Params, Clone, Serialize, Deserialize)]
+pub struct DeskParams {
+    /// The number of servers, until the first shift if there are shifts.
+    #[oes(default = 1)]
+    pub servers: u32,
+    /// The time between two arrivals.
+    #[oes(default = "exp(rate=0.9)")]
+    pub interarrival: Dist,
+    /// The time that a service takes.
+    #[oes(default = "exp(mean=1)")]
+    pub service: Dist,
+    /// How long a customer waits for service to start. Without it, nobody gives up.
+    pub patience: Option<Dist>,
+    /// How many customers can wait. Without it, any number.
+    pub waiting_room: Option<u32>,
+    /// Whether a more urgent job evicts another, and how that goes on: none, resume or restart.
+    pub preemption: Preemption,
+    /// The number of servers over time, as a list of `{ from, servers }`.
+    pub shifts: Vec<DeskShift>,
+    /// The period with which the shifts repeat.
+    pub shift_cycle: Option<Time>,
+    /// What becomes of a service whose server goes off duty: finish or interrupt.
+    pub shift_end: OffDuty,
+    /// A CSV file of jobs to replay in place of random arrivals, until all have left. Its columns are
+    /// `arrival`, `duration` and optionally `priority` (lower first), `patience` and `servers`.
+    pub jobs: Option<DataFile>,
+}
+
+/// The staffing from a time on.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct DeskShift {
+    /// When it begins.
+    pub from: Time,
+    /// The number of servers.
+    pub servers: u32,
+}
+
+/// The model.
+#[derive(Model, Clone, Serialize, Deserialize)]
+#[oes(params = DeskParams, events(Arrival, ListedArrival), activities(Service))]
+pub struct ServiceDesk {
+    /// The file's jobs, by arrival.
+    jobs: Vec<Job>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Job {
+    arrival: f64,
+    duration: f64,
+    priority: Option<i32>,
+    patience: Option<f64>,
+    servers: Option<u32>,
+}
+
+struct Server;
+
+#[derive(Event, Clone, Serialize, Deserialize)]
+#[oes(exogenous)]
+struct Arrival;
+
+/// The arrival of the job with this position, and of those after it that come at the same time.
+#[derive(Event, Clone, Serialize, Deserialize)]
+struct ListedArrival(usize);
+
+#[derive(Activity, Clone, Serialize, Deserialize)]
+#[oes(needs(Server))]
+struct Service {
+    duration: Option<f64>,
+}
+
+impl Exogenous<ServiceDesk> for Arrival {
+    fn recurrence(&self, cx: &Context<ServiceDesk>) -> Recurrence {
+        Recurrence::after(cx.sample(&cx.params().interarrival))
+    }
+}
+
+impl Rule<ServiceDesk> for Arrival {
+    fn on(&self, _: &Context<ServiceDesk>) -> impl Effects<ServiceDesk> {
+        Service { duration: None }.plan()
+    }
+}
+
+impl Rule<ServiceDesk> for ListedArrival {
+    fn on(&self, cx: &Context<ServiceDesk>) -> impl Effects<ServiceDesk> {
+        let later = &cx.vars().jobs[self.0..];
+        let count = later.iter().take_while(|job| Time::new(job.arrival) == Ok(cx.now())).count();
+        let plans = later[..count].iter().map(|job| {
+            let mut plan =
+                Service { duration: Some(job.duration) }.plan().priority(job.priority.unwrap_or(0));
+            if let Some(patience) = job.patience {
+                plan = plan.patience(patience);
+            }
+            if let Some(servers) = job.servers {
+                plan = plan.units(Service::SERVER, servers);
+            }
+            plan
+        });
+        (each(plans), later.get(count).map(|next| Self(self.0 + count).at(next.arrival)))
+    }
+}
+
+impl ActivityRules<ServiceDesk> for Service {
+    fn duration(task: Task<Self>, cx: &Context<ServiceDesk>) -> impl IntoTime {
+        task.duration.unwrap_or_else(|| cx.sample(&cx.params().service))
+    }
+}
+
+fn read_jobs(file: &DataFile) -> Result<Vec<Job>, Error> {
+    const A_TIME: &str = "must be a time from 0 to 9.2e9";
+    let mut jobs = Table::<Job>::read(file)?
+        .require("arrival", A_TIME, |job| Time::new(job.arrival).is_ok())?
+        .require("duration", A_TIME, |job| Time::new(job.duration).is_ok())?
+        .require("patience", A_TIME, |job| job.patience.is_none_or(|patience| Time::new(patience).is_ok()))?
+        .require("servers", "must be at least 1", |job| job.servers != Some(0))?
+        .into_rows();
+    jobs.sort_by_key(|job| Time::new(job.arrival).ok());
+    Ok(jobs)
+}
+
+impl Setup for ServiceDesk {
+    fn setup(init: &mut Init<Self>) -> Result<Self, Error> {
+        let params = init.params().clone();
+        init.pool::<Server>("servers", params.servers)
+            .shifts(params.shifts.iter().map(|shift| Shift { from: shift.from, size: shift.servers }))
+            .shift_cycle(params.shift_cycle)
+            .off_duty(params.shift_end);
+        init.activity::<Service>()
+            .patience(params.patience)
+            .waiting_room(params.waiting_room)
+            .preemption(params.preemption);
+
+        let jobs = params.jobs.as_ref().map_or(Ok(Vec::new()), read_jobs)?;
+        if let Some(first) = jobs.first() {
+            init.schedule(ListedArrival(0).at(first.arrival));
+        } else {
+            init.start(Arrival);
+            init.end_at(10_000)?;
+        }
+        Ok(Self { jobs })
+    }
+}

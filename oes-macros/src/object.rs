@@ -34,12 +34,12 @@ fn handle(input: &Input) -> TokenStream {
         quote! {
             #[inline]
             #visibility fn #accessor(self) -> __oes::FieldRef<__oes::Id<#ty>, #value, #number> {
-                __oes::FieldRef::new(__oes::Id::from_raw(self.0))
+                __oes::FieldRef::new(__oes::Id::from_handle(self))
             }
         }
     });
     quote! {
-        pub struct #handle #generics(__oes::RawId, ::core::marker::PhantomData<fn() -> #ty>) #conditions;
+        pub struct #handle #generics(::core::num::NonZeroU64, ::core::marker::PhantomData<fn() -> #ty>) #conditions;
 
         impl #parameters #handle #arguments #conditions { #(#accessors)* }
 
@@ -52,9 +52,9 @@ fn handle(input: &Input) -> TokenStream {
 
         impl #parameters __oes::Handle for #handle #arguments #conditions {
             #[inline]
-            fn new(__raw: __oes::RawId) -> Self { Self(__raw, ::core::marker::PhantomData) }
+            fn new(__raw: ::core::num::NonZeroU64) -> Self { Self(__raw, ::core::marker::PhantomData) }
             #[inline]
-            fn raw(self) -> __oes::RawId { self.0 }
+            fn bits(self) -> ::core::num::NonZeroU64 { self.0 }
         }
 
         impl #parameters __oes::Identified for #ty #conditions {

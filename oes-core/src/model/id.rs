@@ -1,6 +1,7 @@
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::num::NonZeroU64;
 use std::ops::Deref;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -19,8 +20,8 @@ pub struct RawId(pub(crate) u64);
 impl RawId {
     const SLOT_BITS: u32 = 28;
 
-    /// Refers to no object: creation numbers and slots start at 1.
-    pub(crate) const NONE: Self = Self(0);
+    /// Refers to no object: creation numbers start at 1.
+    pub(crate) const NONE: Self = Self(1);
 
     #[inline]
     pub(crate) fn new(number: u64, slot: u64) -> Option<Self> {
@@ -53,8 +54,9 @@ impl RawId {
 /// The derived type that carries an id and has a method for each field.
 #[doc(hidden)]
 pub trait Handle: Copy + Send + Sync {
-    fn new(raw: RawId) -> Self;
-    fn raw(self) -> RawId;
+    /// Never zero, so that an `Option<Id<T>>` is no larger than an id.
+    fn new(bits: NonZeroU64) -> Self;
+    fn bits(self) -> NonZeroU64;
 }
 
 #[doc(hidden)]
@@ -76,13 +78,18 @@ pub struct Id<T: Identified>(T::Handle);
 impl<T: Identified> Id<T> {
     #[doc(hidden)]
     #[inline]
-    pub fn from_raw(raw: RawId) -> Self {
-        Self(T::Handle::new(raw))
+    pub fn from_handle(handle: T::Handle) -> Self {
+        Self(handle)
+    }
+
+    #[inline]
+    pub(crate) fn from_raw(raw: RawId) -> Self {
+        Self(T::Handle::new(NonZeroU64::new(raw.0).unwrap_or(NonZeroU64::MIN)))
     }
 
     #[inline]
     pub(crate) fn raw(id: Self) -> RawId {
-        id.0.raw()
+        RawId(id.0.bits().get())
     }
 }
 
@@ -107,7 +114,7 @@ impl<T: Identified> Copy for Id<T> {}
 impl<T: Identified> PartialEq for Id<T> {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.0.raw() == other.0.raw()
+        self.0.bits() == other.0.bits()
     }
 }
 
@@ -123,26 +130,26 @@ impl<T: Identified> PartialOrd for Id<T> {
 impl<T: Identified> Ord for Id<T> {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        self.0.raw().cmp(&other.0.raw())
+        self.0.bits().cmp(&other.0.bits())
     }
 }
 
 impl<T: Identified> Hash for Id<T> {
     #[inline]
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.0.raw().hash(hasher);
+        self.0.bits().hash(hasher);
     }
 }
 
 impl<T: Identified> fmt::Debug for Id<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}#{}", short_type_name(std::any::type_name::<T>()), self.0.raw().number())
+        write!(f, "{}#{}", short_type_name(std::any::type_name::<T>()), Self::raw(*self).number())
     }
 }
 
 impl<T: Identified> Serialize for Id<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.raw().serialize_as::<T, S>(serializer)
+        Self::raw(*self).serialize_as::<T, S>(serializer)
     }
 }
 

@@ -3,6 +3,7 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
+use crate::job::{Job, Outcome};
 use crate::theory::Expected;
 
 /// How many standard errors an answer may be off. A right one fails for one set of seeds in 16,000.
@@ -19,22 +20,6 @@ pub struct Effort {
 impl Effort {
     pub const FULL: Self = Self { rounds: 7, shortened_by: 1 };
     pub const QUICK: Self = Self { rounds: 3, shortened_by: 5 };
-}
-
-/// What a contender is asked to do in one round.
-#[derive(Clone, Copy)]
-pub struct Job {
-    /// Customers, events or requests to simulate.
-    pub units: u64,
-    pub seed: u64,
-}
-
-/// What a contender did in one round.
-#[derive(Clone, Copy)]
-pub struct Outcome {
-    /// Units simulated. They may differ from the job's, as in a run that stops at a given time.
-    pub units: u64,
-    pub answer: f64,
 }
 
 /// An outcome and the time it took.

@@ -1,10 +1,10 @@
-//! Benchmarks simulation frameworks beside hand-written loops, and checks every answer against theory.
+//! Benchmarks oes beside hand-written loops and other frameworks, and checks every answer against theory.
 //!
 //! ```text
 //! cargo run --release --manifest-path tests/peers/Cargo.toml [-- FILTER... --quick --no-python]
 //! ```
 //!
-//! The run takes about three minutes and prints a Markdown table. `--release` is Cargo's default release
+//! The run takes about ten minutes and prints Markdown tables. `--release` is Cargo's default release
 //! profile; `--profile tuned` adds fat LTO and one codegen unit. The exit status is 1 if an answer is wrong
 //! or a contender cannot run, and 2 for bad arguments.
 //!
@@ -14,9 +14,12 @@
 //! To add a contender, write a function in [`contenders`] and list it in [`workloads`].
 
 mod contenders;
+mod examples;
 mod harness;
+mod job;
 mod models;
 mod report;
+mod scaling;
 mod statistics;
 mod theory;
 mod workloads;
@@ -28,7 +31,7 @@ use clap::{CommandFactory, Parser};
 
 use harness::{Effort, Workload};
 
-/// Benchmarks simulation frameworks beside hand-written loops.
+/// Benchmarks oes beside hand-written loops and other frameworks.
 #[derive(Parser)]
 struct Arguments {
     /// Run only the workloads whose name contains one of these
@@ -71,16 +74,24 @@ fn run(arguments: &Arguments) -> Result<(), String> {
         let failures = scores.iter().filter(|score| !score.agrees_with_theory());
         wrong.extend(failures.map(|score| format!("{} on {}", score.contender, workload.name)));
     }
+    for (_, study) in scaling::ALL.iter().filter(|(name, _)| is_selected(name, &arguments.filter)) {
+        print!("\n{}", study(effort)?);
+    }
     if wrong.is_empty() { Ok(()) } else { Err(format!("answers disagree with theory: {}", wrong.join(", "))) }
 }
 
 fn select(filters: &[String]) -> Vec<Workload> {
     let mut workloads = workloads::all();
-    if let Some(filter) = filters.iter().find(|&filter| !workloads.iter().any(|w| w.name.contains(filter))) {
-        let names: Vec<_> = workloads.iter().map(|workload| workload.name).collect();
+    let studies = scaling::ALL.iter().map(|(name, _)| *name);
+    let names: Vec<_> = workloads.iter().map(|workload| workload.name).chain(studies).collect();
+    if let Some(filter) = filters.iter().find(|&filter| !names.iter().any(|name| name.contains(filter))) {
         let message = format!("no workload's name contains `{filter}`; the names are {}", names.join(", "));
         Arguments::command().error(ErrorKind::InvalidValue, message).exit();
     }
-    workloads.retain(|w| filters.is_empty() || filters.iter().any(|filter| w.name.contains(filter)));
+    workloads.retain(|workload| is_selected(workload.name, filters));
     workloads
+}
+
+fn is_selected(name: &str, filters: &[String]) -> bool {
+    filters.is_empty() || filters.iter().any(|filter| name.contains(filter))
 }

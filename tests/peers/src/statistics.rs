@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use serde::{Deserialize, Serialize};
 
-use crate::harness::Outcome;
+use crate::job::Outcome;
 
 /// Count, mean, standard deviation, minimum and maximum of observations.
 #[derive(Clone, Copy, Serialize, Deserialize)]

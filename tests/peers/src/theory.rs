@@ -143,7 +143,7 @@ fn on_grid(excess: impl Fn(f64) -> f64, step: f64, points: usize) -> Vec<f64> {
 mod tests {
     use super::*;
     use crate::contenders::by_hand;
-    use crate::harness::{Job, Outcome};
+    use crate::job::{Job, Outcome};
     use crate::models::{MM1, SERVICE_DESK};
 
     #[test]

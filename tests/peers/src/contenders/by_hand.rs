@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::{BinaryHeap, VecDeque};
 use std::hint::black_box;
 
-use crate::harness::{Job, Outcome};
+use crate::job::{Job, Outcome};
 use crate::models::timeouts::{CLIENTS, REPLY_RATE, TIMEOUT};
 use crate::models::{Hold, MM1, Random, SERVICE_DESK};
 use crate::statistics::{Level, Requests, Tally};

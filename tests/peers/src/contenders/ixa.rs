@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 
 use ixa::{Context, PlanId, define_data_plugin};
 
-use crate::harness::{Job, Outcome};
+use crate::job::{Job, Outcome};
 use crate::models::timeouts::{CLIENTS, REPLY_RATE, TIMEOUT};
 use crate::models::{Delay, Hold, MM1, Random};
 use crate::statistics::{Requests, Tally};

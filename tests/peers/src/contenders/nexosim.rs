@@ -11,7 +11,7 @@ use nexosim::simulation::{EventKey, Mailbox, SimInit};
 use nexosim::time::MonotonicTime;
 use serde::{Deserialize, Serialize};
 
-use crate::harness::{Job, Outcome};
+use crate::job::{Job, Outcome};
 use crate::models::timeouts::{CLIENTS, REPLY_RATE, TIMEOUT};
 use crate::models::{MM1, Random};
 use crate::statistics::{Requests, Tally};

@@ -11,7 +11,7 @@ use std::task::Waker;
 use odem_rs::prelude::{Behavior, Config, Job as Process, Sim, Simulator, sleep, waker};
 use odem_rs::sync::fork::ForkExt;
 
-use crate::harness::{Job, Outcome};
+use crate::job::{Job, Outcome};
 use crate::models::timeouts::{CLIENTS, REPLY_RATE, TIMEOUT};
 use crate::models::{MM1, Random};
 use crate::statistics::{Requests, Tally};

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use serde::Serialize;
 use simcore::{Event, EventHandler, EventId, Simulation, SimulationContext, cast};
 
-use crate::harness::{Job, Outcome};
+use crate::job::{Job, Outcome};
 use crate::models::timeouts::{CLIENTS, REPLY_RATE, TIMEOUT};
 use crate::models::{Delay, Hold, MM1, Random};
 use crate::statistics::{Requests, Tally};

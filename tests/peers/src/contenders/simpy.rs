@@ -6,7 +6,8 @@ use std::process::Command;
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use crate::harness::{Contender, Measurement, Outcome};
+use crate::harness::{Contender, Measurement};
+use crate::job::Outcome;
 
 const SCRIPTS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/simpy");
 const PYTHON_VARIABLE: &str = "OES_PEERS_PYTHON";

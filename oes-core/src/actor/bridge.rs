@@ -27,7 +27,7 @@ struct Outlet<M: Model>(Act<M>);
 
 fn bridge<B: Any>(node: &Node) -> Option<&B> {
     match &node.behaviour.role {
-        Role::Bridge(bridge) => bridge.downcast_ref(),
+        Role::Inlet(bridge) | Role::Outlet(bridge) => bridge.downcast_ref(),
         _ => None,
     }
 }
@@ -65,7 +65,7 @@ impl<M: Wiring> Builder<M> {
     ) {
         let outlet = Outlet::<M>(Box::new(move |token, cx, effects| effects.push(rule(token.open(), cx))));
         let actor = Actor::<Wire<T>, ()>::new("Outlet", (), |(), token, cx| cx.hand_over(token));
-        self.add(name, wire, actor.with_priority(priority).with_role(Role::Bridge(Box::new(outlet))));
+        self.add(name, wire, actor.with_priority(priority).with_role(Role::Outlet(Box::new(outlet))));
     }
 
     /// Sets up an instance of one of the model's components, to be wired with [`send`](Self::send) and
@@ -117,7 +117,7 @@ impl<M: Wiring> Builder<M> {
     ) -> Wire<T> {
         let accept: Accept<M> = Box::new(move |fed, cx| accept(fed.downcast_ref()?, cx).map(Packet::new));
         let actor = Actor::<(), Wire<T>>::timed("Inlet", |_| (), |(), (), cx| cx.timer());
-        self.add(name, (), actor.with_role(Role::Bridge(Box::new(Inlet(TypeId::of::<Fed>(), accept)))))
+        self.add(name, (), actor.with_role(Role::Inlet(Box::new(Inlet(TypeId::of::<Fed>(), accept)))))
     }
 }
 
@@ -166,10 +166,10 @@ impl<M: Wiring> Context<'_, M> {
     /// It has the first stamp of this instant that the network has not worked out. Further tokens for the
     /// same inlet take the next microsteps.
     pub fn feed<T: Token>(&self, token: &T) -> impl Effects<M> + use<M, T> {
-        let inlets = self.actors().plan.nodes.iter().enumerate().filter_map(|(actor, node)| {
-            bridge::<Inlet<M>>(node)
-                .filter(|inlet| inlet.0 == TypeId::of::<T>())
-                .map(|inlet| (actor, &inlet.1))
+        let plan = &*self.actors().plan;
+        let inlets = plan.inlets.iter().filter_map(|actor| {
+            let Inlet::<M>(takes, accept) = bridge(&plan.nodes[*actor])?;
+            (*takes == TypeId::of::<T>()).then_some((*actor, accept))
         });
         if inlets.clone().next().is_none() {
             Error::model(format!("the network has no inlet for {}", short_type_name(type_name::<T>())))

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::builder::Draft;
 use super::firing::{Response, Turn};
 use super::ports::{Port, SILENT};
-use super::reaction::Behaviour;
+use super::reaction::{Behaviour, Role};
 use crate::model::Error;
 use crate::random::Key;
 use crate::state::Map;
@@ -19,6 +19,8 @@ pub(super) struct Plan {
     pub(super) tasks: Vec<Task>,
     /// For each wire, the tasks that read it.
     pub(super) readers: Vec<Vec<usize>>,
+    /// The actors that take tokens from the model's rules.
+    pub(super) inlets: Vec<usize>,
 }
 
 pub(super) struct Node {
@@ -103,7 +105,9 @@ impl Plan {
                 readers.get_mut(wire).into_iter().for_each(|tasks| tasks.push(rank));
             }
         }
-        Ok(Self { nodes, tasks, readers })
+        let is_inlet = |actor: &usize| matches!(nodes[*actor].behaviour.role, Role::Inlet(_));
+        let inlets = (0..nodes.len()).filter(is_inlet).collect();
+        Ok(Self { nodes, tasks, readers, inlets })
     }
 
     pub(super) fn find(&self, path: &str) -> Option<usize> {

@@ -52,8 +52,10 @@ pub(super) enum Role {
     Measure(Gauge),
     /// Its tokens are counted and kept.
     Record(Decode),
-    /// Holds a `bridge::Inlet` or `bridge::Outlet` for the model's type.
-    Bridge(Box<dyn Any + Send + Sync>),
+    /// Holds a `bridge::Inlet` for the model's type.
+    Inlet(Box<dyn Any + Send + Sync>),
+    /// Holds a `bridge::Outlet` for the model's type.
+    Outlet(Box<dyn Any + Send + Sync>),
 }
 
 impl<I: Ports, O: Ports> Actor<I, O> {

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::events::Wake;
 use super::firing::{Response, Turn};
 use super::plan::Task;
+use super::reaction::Role;
 use super::state::{Actors, Gauge, fields_of};
 use super::token::Packet;
 use crate::effect::{ChangeRecord, Operation};
@@ -170,7 +171,7 @@ impl Stamp {
             }
             if let Some((gauge, token)) = memory.gauge.as_mut().zip(response.handed) {
                 gauge.observe(self.now, &token);
-                if matches!(actors.plan.nodes[actor].behaviour.role, super::reaction::Role::Record(_)) {
+                if matches!(actors.plan.nodes[actor].behaviour.role, Role::Record(_)) {
                     memory.log.push((self.now, self.microstep, token));
                 }
             }

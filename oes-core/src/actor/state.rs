@@ -130,7 +130,7 @@ impl Actors {
             let gauge = match &node.behaviour.role {
                 Role::Measure(gauge) => Some(gauge.clone()),
                 Role::Record(_) => Some(Gauge::Counter(Counter::default())),
-                Role::Inner | Role::Bridge(_) => None,
+                Role::Inner | Role::Inlet(_) | Role::Outlet(_) => None,
             };
             let mut memory =
                 Memory { state, firings: 0, timers_set: 0, timers: Map::new(), gauge, log: Vec::new() };

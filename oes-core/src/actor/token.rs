@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::model::Error;
+use crate::model::{Error, RawId};
 use crate::state::{Names, Value, short_type_name};
 
 /// Plain data: what a wire carries, and what an actor keeps as its state or with a timer.
@@ -21,6 +21,7 @@ impl<T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static> Token for 
 trait Erased: Any + Send + Sync {
     fn show(&self, names: &dyn Names) -> Value;
     fn encode(&self) -> Result<Vec<u8>, String>;
+    fn decoder(&self) -> Decode;
 }
 
 impl<T: Token> Erased for T {
@@ -32,6 +33,10 @@ impl<T: Token> Erased for T {
         let mut bytes = Vec::new();
         ciborium::into_writer(self, &mut bytes).map_err(|error| error.to_string())?;
         Ok(bytes)
+    }
+
+    fn decoder(&self) -> Decode {
+        Packet::decode::<T>
     }
 }
 
@@ -60,8 +65,14 @@ impl Packet {
         self.0.show(names)
     }
 
+    /// CBOR writes `Some(())` as it writes `None`. Ticks are `()`, so an actor may well hold one.
     pub(super) fn encode(&self) -> Result<Vec<u8>, String> {
-        self.0.encode()
+        let bytes = self.0.encode()?;
+        let nones = |packet: &Self| packet.show(&Nameless).to_string().matches("None").count();
+        if nones(&self.0.decoder()(&bytes)?) > nones(self) {
+            return Err("a `Some(())` would read back as `None`; keep a `bool` in its place".to_owned());
+        }
+        Ok(bytes)
     }
 
     pub(super) fn decode<T: Token>(bytes: &[u8]) -> Result<Self, String> {
@@ -69,7 +80,19 @@ impl Packet {
     }
 
     pub(super) fn same(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0) || self.encode() == other.encode()
+        Arc::ptr_eq(&self.0, &other.0) || self.0.encode() == other.0.encode()
+    }
+}
+
+struct Nameless;
+
+impl Names for Nameless {
+    fn name(&self, _: &str, _: RawId) -> String {
+        String::new()
+    }
+
+    fn prefix(&self) -> &str {
+        ""
     }
 }
 

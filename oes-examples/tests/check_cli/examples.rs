@@ -17,11 +17,16 @@ const SCENARIOS: &[(&str, &str)] = &[
     ("car-wash", "interarrival=SHORT wash=uniform_int(0,9)"),
     ("car-wash-days", "interarrival=SHORT wash=uniform_int(0,9) opening=20 sites=2"),
     ("car-wash-days", "interarrival=SHORT wash=SHORT opening=9 sites=2 shorter_queue=true carry_over=true"),
+    ("storage-network", "interarrival=SHORT cpu=uniform_int(0,1) disk1=SHORT disk2=SHORT"),
+    ("car-wash-actors", "interarrival=SHORT wash=uniform_int(0,9)"),
+    ("stuck-at-fault", "period=1e-9 mean_time=2e-9"),
+    ("wireless", "mean_time=2e-9 least_gap=1e-9 distance=1 speed=1e9"),
+    ("interarrival", "mean_time=1e-9"),
     ("rts", "tasks=[{wcet=2,period=4},{wcet=3,period=8},{wcet=1,period=6}] end=1000"),
 ];
 
-/// Their priorities give each event of an instant a step of its own.
-const WITHOUT_SHARED_STEPS: &[&str] = &["mm1"];
+/// Priorities, or having one clock, give each event of an instant a step of its own.
+const WITHOUT_SHARED_STEPS: &[&str] = &["mm1", "interarrival"];
 
 #[test]
 fn every_step_has_a_serial_order() {

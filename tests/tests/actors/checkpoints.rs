@@ -1,7 +1,7 @@
 //! A network that is stored and read back continues as the original does.
 
-use oes_core::actor::Wire;
 use oes_core::actor::library::*;
+use oes_core::actor::{Actor, Wire};
 use oes_core::prelude::*;
 use oes_examples::actors::car_wash::CarWashActors;
 use oes_examples::actors::storage_network::{StorageNetwork, StorageParams};
@@ -84,6 +84,38 @@ fn a_checkpoint_of_another_wiring_is_refused() {
         let error = Simulation::<Bench>::from_checkpoint(&stored).unwrap_err().to_string();
         assert!(error.contains(why), "{error}");
     }
+}
+
+#[test]
+fn a_state_that_would_come_back_changed_is_refused() {
+    let simulation = run(0, |net| {
+        let tick = ticks(net, "tick", &[0]);
+        net.add("a", tick, Actor::<Wire<()>, ()>::new("Latch", None, |last, tick, _| *last = tick));
+    });
+    let error = simulation.to_checkpoint().unwrap_err().to_string();
+    assert!(error.contains("the actor `a` cannot be stored: a `Some(())`"), "{error}");
+}
+
+/// The file was saved after 5 steps: one letter has been served, one is in service, and one is due.
+#[test]
+fn version_1_of_a_stored_network_is_read() {
+    let mut fresh = build(|net| {
+        let letters = source(net, "letters", &[(0, 'a'), (1, 'b'), (1, 'c')]);
+        let (served, size) = net.add("server", letters, server(1));
+        net.add("served", served, recorder());
+        net.add("size", size, level(0));
+        net.add("sizes", size, tally());
+    })
+    .unwrap();
+    fresh.run(Until::steps(5)).unwrap();
+    let mut stored = Simulation::<Bench>::restore("tests/actors/version-1.checkpoint").unwrap();
+    assert_eq!(stored.object_states(), fresh.object_states());
+    stored.run(Until::time(4)).unwrap();
+    assert_eq!(signal(&stored, "served"), [(1.0, 0, 'a'), (2.0, 0, 'b'), (3.0, 0, 'c')]);
+    assert_eq!(
+        ["size.mean", "sizes.count"].map(|name| stored.statistics().get(name)),
+        [Some(1.0), Some(5.0)]
+    );
 }
 
 #[test]

@@ -13,6 +13,15 @@ fn a_pattern_repeats_and_equal_offsets_take_microsteps() {
 }
 
 #[test]
+fn a_cycle_gives_a_random_clock_its_values() {
+    let sent = output(50, |net| {
+        let clock = net.add("clock", (), poisson_clock(1.0, true));
+        net.add("values", clock, cycle("abc".chars()))
+    });
+    assert!(String::from_iter(values(sent)).starts_with("abcabca"));
+}
+
+#[test]
 fn a_timer_is_preempted_and_cancelled_and_leaves_no_event_behind() {
     let mut simulation = build(|net| {
         let set = source(net, "set", &[(0, 5), (1, 2), (3, 1), (6, 0), (7, 100)]);

@@ -88,6 +88,7 @@ fn bad_arguments_are_input_errors() {
         );
     }
     assert_refused("delay -2.0 is negative", |net| _ = net.add("a", Wire::<()>::SILENT, server(-2)));
+    assert_refused("no tokens", |net| _ = net.add("a", Wire::<()>::SILENT, cycle([0; 0])));
     let air = Channel::new(1.0);
     let channels =
         [("speed 0", Channel::new(0.0)), ("range -1", air.with_range(-1.0)), ("loss 2", air.with_loss(2.0))];

@@ -25,7 +25,7 @@ pub use measurement::{current_time, time_compare, time_gap, waiting_time};
 pub use queues::{QueueOptions, queue, server, shared_queue, variable_server};
 pub use recorders::{counter, level, recorder, tally, tally_with};
 pub use samplers::{event_filter, inhibit, merge, merge_first, most_recent, register, sampler, synchronizer};
-pub use values::{add_subtract, average, filter_map, map, ramp, random, switch};
+pub use values::{add_subtract, average, cycle, filter_map, map, ramp, random, switch};
 pub use wireless::Channel;
 
 use super::Wire;

@@ -49,6 +49,16 @@ pub fn ramp<T: Token, N: Token + Number>(first: N, step: N) -> Actor<Wire<T>, Wi
     })
 }
 
+/// Answers each token with the next of these, and starts again after the last.
+pub fn cycle<T: Token, U: Token>(tokens: impl IntoIterator<Item = U>) -> Actor<Wire<T>, Wire<U>> {
+    let tokens = Vec::from_iter(tokens);
+    let count = tokens.len();
+    let start = move |cx: &mut Firing<'_, '_>| if count == 0 { cx.fail("it has no tokens") } else { 0 };
+    Actor::timed("Cycle", start, move |next, _, _| {
+        tokens.get(std::mem::replace(next, (*next + 1) % count)).cloned()
+    })
+}
+
 /// Adds the tokens that `plus` has at a stamp, and subtracts those that `minus` has.
 #[expect(clippy::type_complexity, reason = "the type lists the ports")]
 pub fn add_subtract<N: Token + Number + Default>() -> Actor<(Vec<Wire<N>>, Vec<Wire<N>>), Wire<N>> {

@@ -30,7 +30,7 @@ pub(super) struct Turn<'a> {
 /// What an actor asks for, apart from its new state.
 #[derive(Clone, Default)]
 pub(super) struct Response {
-    /// Tokens with their wires.
+    /// Tokens with their wires, in ascending order, as an actor's outputs are numbered.
     pub(super) sent: Vec<(usize, Packet)>,
     pub(super) cancels: bool,
     pub(super) timers: Vec<(Time, Timer)>,

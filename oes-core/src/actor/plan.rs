@@ -56,7 +56,12 @@ impl Node {
         Self { path, name_key, behaviour, inputs, outputs, unread, tasks: Vec::new() }
     }
 
-    pub(super) fn is_early(&self, output: usize) -> bool {
+    /// Whether this task of the actor is the one that puts the output's tokens on their wires.
+    pub(super) fn sends(&self, early_output: Option<usize>, output: usize) -> bool {
+        self.is_early(output).then_some(output) == early_output
+    }
+
+    fn is_early(&self, output: usize) -> bool {
         self.unread.iter().any(|(early, _)| *early == output)
     }
 

@@ -10,7 +10,7 @@ use super::state::{Actors, Gauge, fields_of};
 use super::token::Packet;
 use crate::effect::{ChangeRecord, Operation};
 use crate::model::{Error, guarded};
-use crate::state::{Names, Set, Value};
+use crate::state::{Map, Names, Set, Value};
 use crate::time::Time;
 
 /// What happens at one stamp.
@@ -76,9 +76,9 @@ impl Evaluation<'_> {
         let node = &plan.nodes[task.actor];
         let fired = self.call(task)?;
         for (output, port) in node.outputs.iter().enumerate() {
-            let is_source = node.is_early(output).then_some(output) == task.early_output;
+            let is_source = node.sends(task.early_output, output);
             for wire in &port.wires {
-                let token = fired.response.sent.iter().find(|sent| sent.0 == *wire).map(|sent| &sent.1);
+                let token = fired.sent_on(*wire);
                 if is_source && let Some(token) = token {
                     self.wires.insert(*wire, token.clone());
                     self.agenda.extend(&plan.readers[*wire]);
@@ -178,39 +178,55 @@ impl Stamp {
         }
     }
 
-    /// For each firing: the fields that change, the tokens sent, and what is recorded. An early output
-    /// shows with the firing, which can come after those that read it.
+    /// The fields that change, the tokens sent and what is recorded, with each token before its effects.
     pub(super) fn describe(&self, actors: &Actors, names: &dyn Names, changes: &mut Vec<ChangeRecord>) {
         if self.microstep > 0 {
             let microstep = vec![Value::Integer(self.microstep.into())];
             changes.push(ChangeRecord::new(names, None, Some("microstep"), Operation::Set, microstep));
         }
-        for Fired { actor, state, response, .. } in &self.firings {
-            let (node, memory) = (&actors.plan.nodes[*actor], &actors.memories[*actor]);
-            let mut add = |field: Option<&str>, operation, value| {
-                changes.push(ChangeRecord::new(
-                    names,
-                    Some(actors.name(*actor, names)),
-                    field,
-                    operation,
-                    vec![value],
-                ));
-            };
-            let before = fields_of(&memory.state, names);
-            for (field, value) in fields_of(state, names).into_iter().filter(|field| !before.contains(field))
-            {
+        let tasks = |fired: &Fired| &actors.plan.nodes[fired.actor].tasks;
+        let ranked =
+            self.firings.iter().flat_map(|fired| tasks(fired).iter().map(move |rank| (*rank, fired)));
+        for (rank, fired) in Map::from_iter(ranked) {
+            fired.describe(actors.plan.tasks[rank].early_output, actors, names, changes);
+        }
+    }
+}
+
+impl Fired {
+    /// One early output, or else all the rest.
+    fn describe(
+        &self,
+        early_output: Option<usize>,
+        actors: &Actors,
+        names: &dyn Names,
+        changes: &mut Vec<ChangeRecord>,
+    ) {
+        let (node, memory) = (&actors.plan.nodes[self.actor], &actors.memories[self.actor]);
+        let mut add = |field: Option<&str>, operation, value| {
+            let object = Some(actors.name(self.actor, names));
+            changes.push(ChangeRecord::new(names, object, field, operation, vec![value]));
+        };
+        if early_output.is_none() {
+            let (before, after) = (fields_of(&memory.state, names), fields_of(&self.state, names));
+            for (field, value) in after.into_iter().filter(|field| !before.contains(field)) {
                 add(Some(&field), Operation::Set, value);
             }
-            for (port, wire) in node.outputs.iter().flat_map(|port| port.labelled()) {
-                for (_, token) in response.sent.iter().filter(|sent| sent.0 == wire) {
-                    add(Some(&port), Operation::Other("send"), token.show(names));
-                }
-            }
-            if let Some((gauge, token)) = memory.gauge.as_ref().zip(response.handed.as_ref()) {
-                let operation =
-                    if matches!(gauge, Gauge::Level(_)) { Operation::Set } else { Operation::Record };
-                add(None, operation, token.show(names));
+        }
+        let ports = node.outputs.iter().enumerate().filter(|(output, _)| node.sends(early_output, *output));
+        for (label, wire) in ports.flat_map(|(_, port)| port.labelled()) {
+            if let Some(token) = self.sent_on(wire) {
+                add(Some(&label), Operation::Other("send"), token.show(names));
             }
         }
+        if let Some((gauge, token)) = memory.gauge.as_ref().zip(self.response.handed.as_ref()) {
+            let operation = if matches!(gauge, Gauge::Level(_)) { Operation::Set } else { Operation::Record };
+            add(None, operation, token.show(names));
+        }
+    }
+
+    fn sent_on(&self, wire: usize) -> Option<&Packet> {
+        let sent = &self.response.sent;
+        sent.binary_search_by_key(&wire, |sent| sent.0).ok().map(|position| &sent[position].1)
     }
 }

@@ -170,6 +170,9 @@ impl Actors {
             if let Some(due) = self.due.get(&actor) {
                 fields.push(("due".to_owned(), Value::List(due.iter().map(|due| number(due.1)).collect())));
             }
+            if fields.is_empty() {
+                continue;
+            }
             out.push(ObjectState {
                 instance: path_of(names).to_owned(),
                 object: Some(self.name(actor, names)),

@@ -46,6 +46,8 @@ impl<M: Wiring> Builder<M> {
 
     /// Gives each token of a wire a rule in the model, whose effects are part of the stamp's step. It can
     /// schedule an event, change an object, or send an output of the model.
+    ///
+    /// All outlets draw from the stream of that step. For draws that other actors never affect, use an actor.
     pub fn outlet<T: Token, Fx: Effects<M>>(
         &mut self,
         name: &str,

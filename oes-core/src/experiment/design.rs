@@ -111,14 +111,10 @@ impl Design {
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {
-        let (scenarios, most) = (self.scenarios.len(), self.most_replications());
         if self.replications == 0 {
             return Err(Error::input("an experiment needs at least one replication"));
         }
-        if most.saturating_mul(scenarios as u64) > MAX_RUNS {
-            let message = format!("{scenarios} × {most} replications are more than the limit of {MAX_RUNS}");
-            return Err(Error::input(message).with_help("run fewer, or split the scenarios over experiments"));
-        }
+        check_size(self.scenarios.len(), self.most_replications())?;
         if !(0.5..=0.999_999).contains(&self.confidence) {
             let message = format!("the confidence level {} is not from 0.5 to 0.999999", self.confidence);
             return Err(Error::input(message).with_help("write 95% as 0.95"));
@@ -171,6 +167,16 @@ impl Design {
             replay,
         }
     }
+}
+
+pub(super) fn check_size(scenarios: usize, replications: u64) -> Result<(), Error> {
+    if replications.saturating_mul(scenarios as u64) <= MAX_RUNS {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "{scenarios} × {replications} replications are more than the limit of {MAX_RUNS}"
+    ))
+    .with_help("run fewer, or split the scenarios over experiments"))
 }
 
 fn unusual<T: PartialEq + ToString>(value: T, usual: T) -> Option<String> {

@@ -30,16 +30,23 @@ impl Grid {
         self
     }
 
-    pub(super) fn points(&self) -> Result<Vec<Assignments>, Error> {
-        self.check_axes()?;
+    /// Refuses a size past the limits, without the time that it takes to make the scenarios.
+    pub(crate) fn check_size(&self, replications: u64) -> Result<(), Error> {
         let sizes = || self.axes.iter().map(|(_, values)| values.len());
-        if sizes().fold(1, usize::saturating_mul) > MAX_SCENARIOS {
+        let scenarios = sizes().fold(1, usize::saturating_mul);
+        if scenarios > MAX_SCENARIOS {
             let sizes = sizes().map(|size| size.to_string()).collect::<Vec<_>>().join(" × ");
             return Err(Error::input(format!(
                 "the grid has {sizes} scenarios; the limit is {MAX_SCENARIOS}"
             ))
             .with_help("vary fewer parameters, or over fewer values"));
         }
+        super::design::check_size(scenarios, replications)
+    }
+
+    pub(super) fn points(&self) -> Result<Vec<Assignments>, Error> {
+        self.check_axes()?;
+        self.check_size(1)?;
         let mut points = vec![Assignments::new()];
         for (name, values) in &self.axes {
             let extend = |point: &[_], value: &String| [point, &[(name.clone(), value.clone())]].concat();

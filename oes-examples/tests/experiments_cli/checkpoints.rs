@@ -49,6 +49,7 @@ fn what_a_checkpoint_cannot_do_is_refused() {
         ("mm1 run --fork state --set arrival_rate=0.5", "the set-up uses"),
         // These would run for hours if the refusal came at the end.
         ("mm1 run --until 9e9 --save notes", "is not a checkpoint"),
+        ("mm1 run --until 9e9 --save absent/", "not an ordinary file"),
         ("mm1 run --until 9e9 --save absent/state", "cannot write absent/state"),
     ] {
         desk.refused(arguments, &[cause]);

@@ -63,6 +63,7 @@ impl ExperimentOptions {
         }
         let shared = Grid::new(run.parameters.scenario()?);
         let grid = self.vary.iter().fold(shared, |grid, (name, values)| grid.vary(name, values));
+        grid.check_size(self.replications.max(self.max_replications).unwrap_or(1))?;
         let mut experiment = on_grid(&grid)?.settings(run.settings()).until(run.until());
         let baseline = experiment.position(&self.baseline)?;
         experiment =

@@ -44,6 +44,9 @@ fn open(path: &Path) -> io::Result<(File, Vec<u8>)> {
 
 /// The file to replace: never a link itself, a device, or anything of the user's but a checkpoint.
 fn destination(path: &Path) -> io::Result<PathBuf> {
+    if path.to_string_lossy().ends_with(std::path::is_separator) {
+        return Err(io::Error::other("it is not an ordinary file"));
+    }
     match open(path) {
         Ok((_, start)) if starts_like_checkpoint(&start) => fs::canonicalize(path),
         Ok(_) => Err(io::Error::other("it exists and is not a checkpoint; give another name, or delete it")),

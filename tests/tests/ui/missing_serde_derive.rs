@@ -1,0 +1,8 @@
+use oes_core::prelude::*;
+
+#[derive(Object, Clone)]
+struct Till {
+    busy: bool,
+}
+
+fn main() {}

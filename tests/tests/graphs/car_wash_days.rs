@@ -72,7 +72,7 @@ fn a_second_site_draws_its_own_numbers_and_leaves_the_first_alone() {
     assert!(alone.len() > 500);
     assert_eq!(alone, first);
     let arrivals = |events: &[String]| {
-        Set::from_iter(events.iter().filter(|step| step.contains(" site.Enter@")).cloned())
+        Set::from_iter(events.iter().filter(|step| step.contains(" site.Arrive@")).cloned())
     };
     assert!(arrivals(&first).len() > 100 && arrivals(&first).is_disjoint(&arrivals(&second)));
 }

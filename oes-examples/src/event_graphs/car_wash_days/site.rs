@@ -81,6 +81,10 @@ fn next_arrival(cx: &Context<Site>) -> impl Effects<Site> + use<> {
     cx.params().interarrival.as_ref().map(|gap| Arrive.after(cx.sample(gap)))
 }
 
+fn join_queue() -> impl Effects<Site> {
+    (Site::queue().add(1), Site::arrived().increment(), Start.now())
+}
+
 impl Rule<Site> for Run {
     fn on(&self, cx: &Context<Site>) -> impl Effects<Site> {
         (Site::queue().add(self.queue), Site::servers().set(self.servers), next_arrival(cx), Start.now())
@@ -89,13 +93,13 @@ impl Rule<Site> for Run {
 
 impl Rule<Site> for Arrive {
     fn on(&self, cx: &Context<Site>) -> impl Effects<Site> {
-        (Enter.now(), next_arrival(cx))
+        (join_queue(), next_arrival(cx))
     }
 }
 
 impl Rule<Site> for Enter {
     fn on(&self, _: &Context<Site>) -> impl Effects<Site> {
-        (Site::queue().add(1), Site::arrived().increment(), Start.now())
+        join_queue()
     }
 }
 

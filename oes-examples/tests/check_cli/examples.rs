@@ -17,15 +17,41 @@ const SCENARIOS: &[(&str, &str)] = &[
     ("car-wash", "interarrival=SHORT wash=uniform_int(0,9)"),
     ("car-wash-days", "interarrival=SHORT wash=uniform_int(0,9) opening=20 sites=2"),
     ("car-wash-days", "interarrival=SHORT wash=SHORT opening=9 sites=2 shorter_queue=true carry_over=true"),
+    ("rts", "tasks=[{wcet=2,period=4},{wcet=3,period=8},{wcet=1,period=6}] end=1000"),
+    ("workstation-activity", "interarrival=SHORT processing_time=uniform_int(0,6) workstations=2"),
+    ("medical-department", "interarrival=SHORT walk_time=SHORT examination_time=uniform_int(0,6)"),
+    (
+        "pizza-service",
+        "interarrival=SHORT order_time=uniform_int(1,6) making_time=SHORT delivery_time=SHORT \
+         patience=SHORT stand_ins=true",
+    ),
+    (
+        "load-haul-dump",
+        "loads=20 loaders=2 go_time=SHORT load_time=SHORT haul_time=SHORT dump_time=SHORT \
+         go_back_time=SHORT go_home_time=SHORT",
+    ),
+    (
+        "service-desk",
+        "servers=2 interarrival=SHORT service=uniform_int(0,9) patience=uniform_int(0,5) waiting_room=2",
+    ),
+    (
+        "service-desk",
+        "interarrival=SHORT service=SHORT shifts=[{from=0,servers=2},{from=3,servers=0}] \
+         shift_cycle=5 shift_end=interrupt",
+    ),
+    (
+        "production-line",
+        "interarrival=SHORT \
+         stations=[{service='SHORT',buffer=1},{service='SHORT',buffer=0},{service='SHORT',buffer=1}]",
+    ),
     ("storage-network", "interarrival=SHORT cpu=uniform_int(0,1) disk1=SHORT disk2=SHORT"),
     ("car-wash-actors", "interarrival=SHORT wash=uniform_int(0,9)"),
     ("stuck-at-fault", "period=1e-9 mean_time=2e-9"),
     ("wireless", "mean_time=2e-9 least_gap=1e-9 distance=1 speed=1e9"),
     ("interarrival", "mean_time=1e-9"),
-    ("rts", "tasks=[{wcet=2,period=4},{wcet=3,period=8},{wcet=1,period=6}] end=1000"),
 ];
 
-/// Priorities, or having one clock, give each event of an instant a step of its own.
+/// Their priorities, or their one clock, give each event of an instant a step of its own.
 const WITHOUT_SHARED_STEPS: &[&str] = &["mm1", "interarrival"];
 
 #[test]

@@ -60,3 +60,28 @@ fn it_says_when_it_had_nothing_to_check() {
     assert!(status == Some(0) && report.contains("make its durations small whole numbers"), "{report}");
     assert_eq!(check("workstation", "--ties fifo").0, Some(2));
 }
+
+#[test]
+fn it_ends_as_a_run_does_when_only_shift_changes_are_left() {
+    let folder = tempfile::tempdir().unwrap();
+    let jobs = folder.path().join("jobs.csv");
+    std::fs::write(&jobs, "arrival,duration\n0,4\n0,4\n0,4\n").unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_oes-examples"));
+    let options =
+        "--set shifts=[{from=0,servers=1},{from=4,servers=0}] --set shift_cycle=9 --steps 1000 --set";
+    command.args(["service-desk", "check"]).args(options.split(' ')).arg(format!("jobs={}", jobs.display()));
+    let report = String::from_utf8(command.output().unwrap().stdout).unwrap();
+    // One job in each of the shifts that begin at 0, 9 and 18.
+    assert!(report.contains(" steps until 22;"), "{report}");
+}
+
+#[test]
+fn it_blames_the_event_that_matters_among_several() {
+    let legs =
+        ["go", "haul", "dump", "go_back", "go_home"].map(|leg| format!("--set {leg}_time=uniform_int(1,2)"));
+    let options = format!("--seed 0 --set loads=8 --set loaders=3 --set load_time=2 {}", legs.join(" "));
+    let (_, report, _) = check("load-haul-dump", &options);
+    // Whether a truck goes back depends on whether the last load has been counted when its dump ends.
+    let blames: Vec<_> = report.lines().filter(|line| line.contains("would act differently")).collect();
+    assert_eq!(blames, ["  after LoadEnd(Load#5), DumpEnd(Dump#4) would act differently:"], "{report}");
+}

@@ -1,5 +1,6 @@
 //! Event graphs: components, their example models, and the tie check.
 
+mod activities;
 mod car_wash_days;
 mod components;
 mod lab;

@@ -12,6 +12,9 @@ use super::{Difference, Finding, Influence, Verdict};
 const LISTED: usize = 12;
 const INFLUENCES: usize = 3;
 
+/// The things in which the outcomes differ.
+type Subjects<'a> = BTreeSet<&'a Subject>;
+
 pub(super) struct Evidence<'a> {
     pub(super) tie: &'a Tie<'a>,
     /// Forwards and backwards.
@@ -25,36 +28,56 @@ impl Evidence<'_> {
         [&self.tie.together, &self.serial[0], &self.serial[1]]
     }
 
-    pub(super) fn subjects(&self) -> BTreeSet<&Subject> {
+    pub(super) fn subjects(&self) -> Subjects<'_> {
         let [together, forwards, backwards] = self.replays();
         let pairs = [(together, forwards), (together, backwards), (forwards, backwards)];
         pairs.into_iter().flat_map(|(a, b)| a.differences(b)).collect()
     }
 
+    /// What the event did, as lines of a trace, without follow-ups that merge and so make no difference.
+    fn deeds(&self, replay: &Replay, position: usize, subjects: &Subjects<'_>) -> Vec<String> {
+        let Turn::Returned(outcome) = &replay.turns[position] else { return Vec::new() };
+        let mut outcome = outcome.clone();
+        if self.replays().iter().all(|replay| replay.error().is_none()) {
+            outcome.follow_ups.retain(|event| subjects.contains(&Subject::Pending(event.to_string())));
+        }
+        outcome.to_string().lines().map(str::to_owned).collect()
+    }
+
+    fn acts_differently(&self, replay: &Replay, position: usize, subjects: &Subjects<'_>) -> bool {
+        replay.deviates(&self.tie.together, position)
+            && (matches!(replay.turns[position], Turn::Cancelled)
+                || self.deeds(replay, position, subjects)
+                    != self.deeds(&self.tie.together, position, subjects))
+    }
+
     /// The events that act differently in a serial order, each with the index of that order.
-    fn deviants(&self) -> impl Iterator<Item = (usize, usize)> {
-        (0..self.tie.events.len()).filter_map(|position| {
-            Some((
-                position,
-                self.serial.iter().position(|replay| replay.deviates(&self.tie.together, position))?,
-            ))
+    fn deviants(&self, subjects: &Subjects<'_>) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.tie.events.len()).filter_map(move |position| {
+            let order =
+                self.serial.iter().position(|replay| self.acts_differently(replay, position, subjects));
+            Some((position, order?))
         })
     }
 
     /// What steps of the same kind have in common: the types of the events and fields concerned.
-    pub(super) fn signature(&self, subjects: &BTreeSet<&Subject>) -> BTreeSet<String> {
+    pub(super) fn signature(&self, subjects: &Subjects<'_>) -> BTreeSet<String> {
         let kind = |subject| self.replays().into_iter().find_map(|replay| replay.facts()?.kind(subject));
         let kinds = subjects.iter().filter_map(|subject| kind(subject)).map(str::to_owned);
-        let events = self.deviants().map(|(position, _)| format!("rule {}", self.tie.events[position].name));
+        let events =
+            self.deviants(subjects).map(|(position, _)| format!("rule {}", self.tie.events[position].name));
         let errors =
             self.replays().into_iter().filter_map(|replay| Some(format!("{:?}", replay.error()?.kind())));
         kinds.chain(events).chain(errors).collect()
     }
 
-    pub(super) fn finding(&self, verdict: Verdict, subjects: &BTreeSet<&Subject>) -> Finding {
+    pub(super) fn finding(&self, verdict: Verdict, subjects: &Subjects<'_>) -> Finding {
         let Self { tie, search, .. } = self;
-        let causes: Vec<_> =
-            self.deviants().take(INFLUENCES).map(|(at, order)| self.influence(at, order)).collect();
+        let causes: Vec<_> = self
+            .deviants(subjects)
+            .take(INFLUENCES)
+            .map(|(at, order)| self.influence(at, order, subjects))
+            .collect();
         let listed = self.concerned(causes.iter().flat_map(|(pair, _)| *pair), subjects);
         let records = |positions: &mut dyn Iterator<Item = usize>| {
             positions.filter(|position| listed.contains(position)).map(|at| tie.events[at].clone()).collect()
@@ -92,11 +115,7 @@ impl Evidence<'_> {
     }
 
     /// All events of a narrow step. Of a wide one: the causes, then those that touch what differs.
-    fn concerned(
-        &self,
-        causes: impl Iterator<Item = usize>,
-        subjects: &BTreeSet<&Subject>,
-    ) -> BTreeSet<usize> {
+    fn concerned(&self, causes: impl Iterator<Item = usize>, subjects: &Subjects<'_>) -> BTreeSet<usize> {
         let width = self.tie.events.len();
         let outcomes = self.replays().into_iter().flat_map(Replay::outcomes);
         let touching = outcomes.filter(|(_, outcome)| {
@@ -119,19 +138,16 @@ impl Evidence<'_> {
     }
 
     /// Finds by bisection the event after which the one at `position` begins to act differently.
-    fn influence(&self, position: usize, order: usize) -> ([usize; 2], Influence) {
+    fn influence(&self, position: usize, order: usize, subjects: &Subjects<'_>) -> ([usize; 2], Influence) {
         let (tie, order) = (self.tie, &self.orders[order]);
         let turn = order.iter().position(|&unit| tie.units[unit].contains(&position)).unwrap_or_default();
         let after_first = |count: usize| tie.replay(&[&order[..count], &[order[turn]]].concat());
         let counts = Vec::from_iter(1..turn);
         let unaffected =
-            counts.partition_point(|&count| !after_first(count).deviates(&tie.together, position));
+            counts.partition_point(|&count| !self.acts_differently(&after_first(count), position, subjects));
         let cause = tie.units[order[unaffected]][0];
         let replay = after_first((unaffected + 1).min(turn));
-        let [usual, changed] = [&tie.together, &replay].map(|replay| match &replay.turns[position] {
-            Turn::Returned(outcome) => outcome.to_string().lines().map(str::to_owned).collect(),
-            _ => Vec::new(),
-        });
+        let [usual, changed] = [&tie.together, &replay].map(|replay| self.deeds(replay, position, subjects));
         let influence = Influence {
             event: tie.events[position].clone(),
             after: tie.events[cause].clone(),

@@ -154,8 +154,12 @@ impl Facts {
         subjects.into_iter().filter(differs).collect()
     }
 
+    /// The changes to a field, or else the creation of its object.
     fn edits(&self, target: &str) -> &[ChangeRecord] {
-        self.changes.get(target).map_or(&[], Vec::as_slice)
+        let is_new =
+            |all: &&Vec<ChangeRecord>| all.iter().any(|change| change.operation == Operation::Create);
+        let of_object = || self.changes.get(target.rsplit_once('.')?.0).filter(is_new);
+        self.changes.get(target).or_else(of_object).map_or(&[], Vec::as_slice)
     }
 }
 
@@ -170,7 +174,9 @@ fn same_field(a: &Value, b: &Value, a_edits: &[ChangeRecord], b_edits: &[ChangeR
     if !a_edits.is_empty() && a_edits == b_edits && !last_one_wins {
         return true;
     }
-    let unordered = if most(Operation::Insert) > 0 { usize::MAX } else { most(Operation::Push) };
+    // A list that no change names is one that a modelling layer keeps, such as a station's queue.
+    let is_a_set = most(Operation::Insert) > 0 || (a_edits.is_empty() && b_edits.is_empty());
+    let unordered = if is_a_set { usize::MAX } else { most(Operation::Push) };
     let sorted = |items: &[Value]| {
         let mut items = items.to_vec();
         let ordered = items.len().saturating_sub(unordered);

@@ -29,19 +29,22 @@ impl<M: Model> Simulation<M> {
         if self.settings.ties != Ties::Simultaneous {
             return Err(nothing_to_check(self.settings.ties));
         }
-        let limit = self.end_time(until)?.unwrap_or(Time::MAX);
+        let end = self.end_time(until)?;
         let (mut report, first_step) = (TieReport::default(), self.progress.steps);
-        report.error = self.run_checked(until, limit, &mut report).err();
+        report.error = self.run_checked(until, end, &mut report).err();
         (report.steps, report.end_time) = (self.progress.steps - first_step, self.now());
         report.findings.sort_by_key(|finding| finding.verdict != Verdict::NoSerialOrder);
         Ok(report)
     }
 
-    fn run_checked(&mut self, until: Until, limit: Time, report: &mut TieReport) -> Result<(), Error> {
+    fn run_checked(&mut self, until: Until, end: Option<Time>, report: &mut TieReport) -> Result<(), Error> {
         let last_step = self.progress.steps.saturating_add(until.step_limit());
         while !self.progress.stopped && self.progress.steps < last_step {
+            if end.is_none() && self.is_idle()? {
+                break;
+            }
             let before = self.calendar.stamp();
-            let Some(depth) = self.take_next_events(limit) else { break };
+            let Some(depth) = self.take_next_events(end.unwrap_or(Time::MAX)) else { break };
             if self.scratch.events.len() > 1 {
                 examine::examine(&stage::NextStep { simulation: self, depth }, report);
             }

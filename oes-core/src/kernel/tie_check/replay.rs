@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::facts::{Facts, Subject};
 use super::stage::{Aftermath, Stage, Turn};
-use crate::effect::{EventRecord, Operation, Outcome};
+use crate::effect::{ChangeRecord, EventRecord, Operation, Outcome};
 use crate::model::Error;
 use crate::state::Value;
 
@@ -19,12 +19,11 @@ pub(super) struct Births {
 
 impl Births {
     fn renaming(&mut self, turns: &[Turn]) -> Renaming {
-        let mut renaming = BTreeMap::new();
+        let (mut renaming, mut seen) = (BTreeMap::new(), BTreeSet::new());
         for (position, turn) in turns.iter().enumerate() {
             let Turn::Returned(outcome) = turn else { continue };
             let mut counts = BTreeMap::<_, usize>::new();
-            let creations = outcome.changes.iter().filter(|change| change.operation == Operation::Create);
-            for name in creations.filter_map(|change| change.object.as_ref()) {
+            for name in outcome.changes.iter().filter_map(newborn).filter(|name| seen.insert(*name)) {
                 let kind = name.rsplit_once('#').map_or(name.as_str(), |(kind, _)| kind);
                 let count = counts.entry(kind).or_default();
                 *count += 1;
@@ -41,6 +40,15 @@ impl Births {
             }
         }
         Renaming(renaming)
+    }
+}
+
+/// The object that a change creates, or the task that it plans, whose case may be new.
+fn newborn(change: &ChangeRecord) -> Option<&String> {
+    match (change.operation, change.arguments.first()) {
+        (Operation::Create, _) => change.object.as_ref(),
+        (Operation::Other("plan"), Some(Value::Object(task))) => Some(task),
+        _ => None,
     }
 }
 

@@ -216,7 +216,7 @@ impl<I: Copy> Action<I> {
 impl Script {
     /// The ticks to a source's next event, unless its series ends.
     pub fn source_delay(&self, draw: u64) -> Option<i64> {
-        (draw % 8 > 0).then(|| (draw % 3).cast_signed() * self.source_ticks)
+        (!draw.is_multiple_of(8)).then(|| (draw % 3).cast_signed() * self.source_ticks)
     }
 
     pub fn respond<V: View>(&self, kind: Kind, call: Call<V::Id>, view: &mut V) -> Vec<Action<V::Id>> {

@@ -133,7 +133,7 @@ pub fn shop(settings: impl Into<Settings>) -> Simulation<Shop> {
     Simulation::new(ShopParams { patience: 4 }, settings).unwrap()
 }
 
-fn fixture(name: &str) -> PathBuf {
+pub fn fixture(name: &str) -> PathBuf {
     [env!("CARGO_MANIFEST_DIR"), "tests/experiments/fixtures", name].iter().collect()
 }
 
@@ -189,4 +189,19 @@ fn results_of_version_1_merge_and_resume() {
     }
     coins().run_shard(&folder, Shard::new(1, 2).unwrap()).unwrap();
     assert_eq!(crate::printed(&Results::merge(&folder).unwrap()), expected);
+}
+
+#[test]
+#[ignore = "writes into the source tree"]
+fn write_the_fixtures_that_are_missing() {
+    let missing = |name| Some(fixture(name)).filter(|path| !path.exists());
+    if let Some(path) = missing("version-1.checkpoint") {
+        at_the_checkpoint().save(path).unwrap();
+    }
+    if let Some(path) = missing("version-1-activities.checkpoint") {
+        crate::frozen_activities::at_the_checkpoint().save(path).unwrap();
+    }
+    if let Some(path) = missing("version-1") {
+        (0..2).for_each(|index| _ = coins().run_shard(&path, Shard::new(index, 2).unwrap()).unwrap());
+    }
 }

@@ -4,6 +4,7 @@ mod checkpoint_files;
 mod checkpoints;
 mod failures;
 mod frozen;
+mod frozen_activities;
 mod grids;
 mod intervals;
 mod models;

@@ -34,14 +34,12 @@ pub(in crate::cli) struct ExperimentOptions {
 
 impl ExperimentOptions {
     /// Whether any of these options is on the command line.
-    #[allow(dead_code, reason = "for commands in which an experiment is optional")]
     pub(in crate::cli) fn are_given(&self) -> bool {
         let lists = self.vary.len() + self.baseline.len() + self.precision.len();
         lists > 0 || self.replications.is_some() || self.confidence.is_some()
     }
 
     /// Runs the experiment. Pass the summary to [`conclude`](super::conclude) once it has been written.
-    #[allow(dead_code, reason = "for commands that need no more than the summary")]
     pub(in crate::cli) fn summary<M: Model>(&self, run: &RunOptions) -> Result<Summary, Error> {
         let results = self.experiment(run, Experiment::on_grid::<M>)?.run()?;
         Ok(results.summary())

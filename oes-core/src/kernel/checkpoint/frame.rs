@@ -53,7 +53,13 @@ fn list_types(within: &str, outline: &ModelOutline, types: &mut Vec<String>) {
     };
     add("variables", &outline.variables);
     outline.objects.iter().for_each(|object| add(&format!("object {}", object.name), &object.fields));
-    outline.events.iter().for_each(|event| add(&format!("event {}", event.name), &event.fields));
+    for event in &outline.events {
+        // Rules name an activity's roles by position too.
+        let roles = event.activity.iter().flat_map(|activity| &activity.roles);
+        let roles: String =
+            roles.filter_map(|role| role.split(':').next()).flat_map(|name| [" ", name]).collect();
+        add(&format!("event {}{roles}", event.name), &event.fields);
+    }
     for component in &outline.components {
         list_types(&format!("{within}{}: ", component.name), component, types);
     }

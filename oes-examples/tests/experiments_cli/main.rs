@@ -4,6 +4,7 @@ mod checkpoints;
 mod experiments;
 #[cfg(unix)]
 mod interruptions;
+mod service_desk;
 
 use std::path::PathBuf;
 use std::process::{Command, Output};

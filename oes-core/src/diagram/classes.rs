@@ -1,7 +1,7 @@
 //! The class diagram of a model or a component.
 
 use super::graph::{Arrow, ArrowKind, End, Graph, Node, Shape, Stereotype};
-use super::process::title;
+use super::process::{NETWORK, title};
 use crate::model::outline::{FieldOutline, ModelOutline};
 
 pub(super) fn graph(model: &ModelOutline, scope: &str) -> Graph {
@@ -14,7 +14,12 @@ pub(super) fn graph(model: &ModelOutline, scope: &str) -> Graph {
             (None, false) => Stereotype::Event,
         };
         let is_new = |name: &&str| !classes.iter().any(|class| (class.0, class.1) == (*name, stereotype));
-        classes.extend(title(event).filter(is_new).map(|name| (name, stereotype, &event.fields)));
+        classes.extend(
+            title(event)
+                .filter(|name| *name != NETWORK)
+                .filter(is_new)
+                .map(|name| (name, stereotype, &event.fields)),
+        );
     }
     if !model.variables.is_empty() {
         classes.push((&model.name, Stereotype::Model, &model.variables));

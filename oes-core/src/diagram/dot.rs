@@ -25,6 +25,14 @@ fn statements(graph: &Graph) -> Vec<String> {
             Shape::Component(inner) => {
                 lines.push(format!("subgraph {} {{", quoted(&format!("cluster {}", node.id))));
                 lines.push(format!("  label={};", label(&node.label())));
+                if graph
+                    .arrows
+                    .iter()
+                    .any(|it| [it.from, it.to].iter().any(|end| graph.node_at(*end).id == node.id))
+                {
+                    // An edge needs a node, where it concerns the cluster as a whole.
+                    lines.push(format!("  {id} [shape=point];"));
+                }
                 lines.extend(statements(inner).iter().map(|line| format!("  {line}")));
                 lines.push("}".to_owned());
                 continue;

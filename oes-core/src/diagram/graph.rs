@@ -26,6 +26,7 @@ pub(super) enum Shape {
     /// Its ports are its lines.
     Class(Stereotype),
     /// An actor, with the names of its ports.
+    #[cfg_attr(not(feature = "actor"), expect(dead_code))]
     Block {
         inputs: Vec<String>,
         outputs: Vec<String>,
@@ -58,6 +59,8 @@ pub(super) struct Arrow {
     pub(super) conditional: bool,
     /// Whether a run showed it, and not a type.
     pub(super) sampled: bool,
+    /// The resources that the planned task takes over.
+    pub(super) carried: Vec<String>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -113,9 +116,10 @@ impl Graph {
             (ArrowKind::Rule(EdgeKind::Plan), ..) => "waits for resources".to_owned(),
             _ => String::new(),
         };
+        let flag = |holds: bool, word| if holds { word } else { "" };
         let words =
-            [(arrow.conditional, "conditional"), (!what.is_empty(), &what), (arrow.sampled, "sampled")];
-        words.into_iter().filter_map(|(holds, word)| holds.then_some(word)).collect::<Vec<_>>().join(", ")
+            [flag(arrow.conditional, "conditional"), &what, &arrow.cargo(), flag(arrow.sampled, "sampled")];
+        words.into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>().join(", ")
     }
 }
 
@@ -141,7 +145,11 @@ impl Changes {
 
 impl Arrow {
     pub(super) fn new(from: End, to: End, kind: ArrowKind) -> Self {
-        Self { from, to, kind, conditional: false, sampled: false }
+        Self { from, to, kind, conditional: false, sampled: false, carried: Vec::new() }
+    }
+
+    pub(super) fn cargo(&self) -> String {
+        if self.carried.is_empty() { String::new() } else { format!("keeps {}", self.carried.join(" and ")) }
     }
 
     pub(super) fn is(&self, kind: EdgeKind) -> bool {

@@ -48,15 +48,22 @@ fn statements(graph: &Graph, name: &dyn Fn(&Node) -> String) -> Vec<String> {
     lines
 }
 
-/// Mermaid reads HTML, Markdown, icons and formulas in labels, so all doubtful signs become its entities.
 fn label(lines: &[String]) -> String {
-    let escape = |line: &String| -> String {
-        let plain = |c: char| !c.is_ascii() || c.is_ascii_alphanumeric() || " ,=/".contains(c);
-        printable(line)
-            .chars()
-            .map(|c| if plain(c) { c.to_string() } else { format!("#{};", c as u32) })
-            .collect()
-    };
-    let text = lines.iter().map(escape).collect::<Vec<_>>().join("<br>");
+    let text = lines.iter().map(|line| escaped(line)).collect::<Vec<_>>().join("<br>");
     format!("\"{}\"", if text.is_empty() { " " } else { &text })
+}
+
+/// Mermaid reads HTML, Markdown, icons and formulas in labels, so all doubtful signs become its entities.
+fn escaped(line: &str) -> String {
+    let letters: Vec<_> = printable(line).chars().collect();
+    let escape = |(at, &letter): (usize, &char)| {
+        let is_plain = match letter {
+            // Markdown reads these at the start of a line or a word, or after a number.
+            '_' | '.' => at > 0 && letters[at - 1].is_alphabetic(),
+            '+' | '-' => at > 0 && letters[0].is_alphabetic(),
+            _ => !letter.is_ascii() || letter.is_ascii_alphanumeric() || " ,=/()".contains(letter),
+        };
+        if is_plain { letter.to_string() } else { format!("#{};", letter as u32) }
+    };
+    letters.iter().enumerate().map(escape).collect()
 }

@@ -8,9 +8,12 @@
 mod active;
 mod classes;
 mod dot;
+mod flow;
 mod graph;
 mod layout;
 mod mermaid;
+#[cfg(feature = "actor")]
+mod network;
 mod process;
 mod survey;
 mod svg;
@@ -61,7 +64,7 @@ impl Diagram {
     /// The class diagram: object, event and activity types with their fields, and an arrow from each field
     /// that holds ids to the type that they refer to.
     pub fn classes<M: Model>() -> Self {
-        let graph = classes::graph(&ModelOutline::of::<M>(), "");
+        let graph = classes::graph(&outline::<M>(), "");
         Self { title: format!("Class diagram of {}", M::NAME), graph, notes: Vec::new() }
     }
 
@@ -79,4 +82,12 @@ impl Diagram {
     pub fn mermaid(&self) -> String {
         mermaid::write(self)
     }
+}
+
+fn outline<M: Model>() -> ModelOutline {
+    #[cfg_attr(not(feature = "actor"), expect(unused_mut))]
+    let mut outline = ModelOutline::of::<M>();
+    #[cfg(feature = "actor")]
+    network::fold_events(&mut outline);
+    outline
 }

@@ -1,10 +1,16 @@
 //! The process diagram of a model or a component.
 
+use std::collections::BTreeMap;
+
 use super::Survey;
+use super::flow::{self, FLOW};
 use super::graph::{Arrow, ArrowKind, Changes, End, Graph, Node, Shape};
 use super::survey::push_new;
 use crate::effect::Operation;
 use crate::model::outline::{ChangeOutline, Edge, EdgeKind, EventOutline, ModelOutline};
+
+/// The title of the node that holds a model's actors. No type has such a name.
+pub(super) const NETWORK: &str = "Actor network";
 
 /// What the ids of a component's nodes start with.
 pub(super) fn scope(types: &[String]) -> String {
@@ -25,6 +31,24 @@ pub(super) fn graph(survey: &Survey, model: &ModelOutline, types: &[String]) -> 
     for event in &model.events {
         builder.add_node(event);
     }
+    let of_first_instance = |graphs: &BTreeMap<String, Graph>, title| {
+        let mut graph = survey.instances_of(types).into_iter().find_map(|path| graphs.get(path))?.clone();
+        graph.nodes.iter_mut().for_each(|node| node.id = format!("{}{title}/{}", scope(types), node.id));
+        Some(graph)
+    };
+    if let Some(nodes) = of_first_instance(&survey.flows, FLOW) {
+        if flow::is_all_of(model) {
+            return nodes;
+        }
+        builder.graph.nodes.push(Node::new(&builder.scope, FLOW, Shape::Component(nodes), Vec::new()));
+    }
+    if let Some(node) = builder.find(NETWORK) {
+        let blocks = of_first_instance(&survey.networks, NETWORK).unwrap_or_default();
+        if model.events.iter().all(|event| title(event) == Some(NETWORK) && !event.dynamic) {
+            return blocks;
+        }
+        builder.graph.nodes[node].shape = Shape::Component(blocks);
+    }
     for component in &model.components {
         let types = [types, std::slice::from_ref(&component.name)].concat();
         let (inner, instances) = (graph(survey, component, &types), survey.instances_of(&types));
@@ -41,9 +65,9 @@ pub(super) fn graph(survey: &Survey, model: &ModelOutline, types: &[String]) -> 
         seen.iter()
             .flat_map(|seen| seen.edges())
             .for_each(|edge| builder.add_arrow(event, node, &edge, true));
-        for change in event.changes.iter().chain(seen.iter().flat_map(|seen| &seen.changes)) {
-            builder.add_change(node, change);
-        }
+        let seen_changes =
+            seen.iter().flat_map(|seen| &seen.changes).filter(|change| is_declared(model, change));
+        event.changes.iter().chain(seen_changes).for_each(|change| builder.add_change(node, change));
         if let Some(port) =
             event.output_of.as_ref().and_then(|(component, port)| builder.port(component, port))
         {
@@ -51,6 +75,15 @@ pub(super) fn graph(survey: &Survey, model: &ModelOutline, types: &[String]) -> 
         }
     }
     builder.graph
+}
+
+/// Whether it concerns the model's own objects or variables, and not an actor or a pool.
+fn is_declared(model: &ModelOutline, change: &ChangeOutline) -> bool {
+    match (&change.object, &change.field) {
+        (Some(name), _) => model.objects.iter().any(|object| object.name == *name),
+        (None, Some(name)) => model.variables.iter().any(|variable| variable.name == *name),
+        (None, None) => true,
+    }
 }
 
 struct Builder<'a> {
@@ -119,7 +152,10 @@ impl Builder<'_> {
             Some(known) => known.conditional &= edge.conditional || (sampled && !known.sampled),
             None => {
                 let arrow = Arrow::new(node.into(), to, ArrowKind::Rule(edge.kind));
-                self.graph.arrows.push(Arrow { conditional: edge.conditional, sampled, ..arrow });
+                let carried =
+                    source.carried.iter().filter(|(to, _)| edge.kind == EdgeKind::Plan && *to == edge.target);
+                let carried = carried.map(|(_, resource)| resource.clone()).collect();
+                self.graph.arrows.push(Arrow { conditional: edge.conditional, sampled, carried, ..arrow });
             }
         }
     }
@@ -128,7 +164,9 @@ impl Builder<'_> {
         let verb = operation.verb();
         let line = match (field, operation) {
             (None, Operation::Stop) => "stop the run".to_owned(),
-            (None, _) => verb.to_owned(),
+            // Every activity does so.
+            (None, Operation::Other("release")) => return,
+            (None, _) => verb.replace('_', " "),
             (Some(field), Operation::Set) => format!("{field} := …"),
             (Some(field), Operation::Add) => format!("{field} += …"),
             (Some(field), Operation::Subtract) => format!("{field} -= …"),

@@ -3,12 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
-use super::{Diagram, process};
+use super::graph::Graph;
+use super::{Diagram, flow, process};
 use crate::effect::{ChangeRecord, EventRecord, Operation};
 use crate::kernel::{Occurrence, Simulation, Step, Until};
 use crate::model::outline::{ChangeOutline, Edge, EdgeKind, EventOutline, ModelOutline};
 use crate::model::{Error, Model};
-use crate::state::ObjectState;
+use crate::state::{ObjectState, Value};
 use crate::time::Time;
 
 pub(crate) struct Survey {
@@ -16,6 +17,10 @@ pub(crate) struct Survey {
     pub(super) outline: ModelOutline,
     /// For each instance's path, the component types down to its own.
     instances: BTreeMap<String, Vec<String>>,
+    /// The actor network of each instance that has one.
+    pub(super) networks: BTreeMap<String, Graph>,
+    /// The processing network of each instance that has one.
+    pub(super) flows: BTreeMap<String, Graph>,
     /// The types of the objects that have names.
     object_types: BTreeMap<String, String>,
     /// By the component types around a dynamic rule, and its event.
@@ -42,9 +47,11 @@ impl Survey {
     pub(crate) const SAMPLE_EVENTS: u64 = 20_000;
 
     pub(crate) fn new<M: Model>(simulation: &Simulation<M>) -> Self {
-        let mut survey = Self::of_types(M::NAME, ModelOutline::of::<M>(), simulation.instances());
-        if survey.needs_sample() {
-            survey.learn_names(simulation.object_states());
+        let mut survey = Self::of_types(M::NAME, super::outline::<M>(), simulation.instances());
+        #[cfg(feature = "actor")]
+        survey.networks.extend(super::network::graphs(simulation.networks()));
+        if survey.needs_sample() || flow::is_in(&survey.outline) {
+            survey.learn_objects(simulation.object_states());
         }
         survey
     }
@@ -60,13 +67,16 @@ impl Survey {
             name,
             outline,
             instances,
+            networks: BTreeMap::new(),
+            flows: BTreeMap::new(),
             object_types: BTreeMap::new(),
             seen: BTreeMap::new(),
             events_seen: 0,
         }
     }
 
-    fn learn_names(&mut self, states: Vec<ObjectState>) {
+    fn learn_objects(&mut self, states: Vec<ObjectState>) {
+        self.flows = flow::graphs(&states);
         self.object_types =
             states.into_iter().filter_map(|state| Some((state.object?, state.object_type))).collect();
     }
@@ -126,19 +136,17 @@ impl Survey {
             let component = inner.and_then(|types| types.last().cloned());
             push_new(&mut edges, Edge { kind, target: target.name.clone(), component, conditional: false });
         }
+        for activity in outcome.changes.iter().filter_map(planned_activity) {
+            let target = activity.to_owned();
+            push_new(&mut edges, Edge { kind: EdgeKind::Plan, target, component: None, conditional: false });
+        }
         edges
     }
 
     fn outline_of(&self, change: &ChangeRecord) -> ChangeOutline {
-        let type_of = |name: &String| match self.object_types.get(name) {
-            Some(known) => known.clone(),
-            // An object without a name of its own is `path.Type#number`.
-            None => {
-                let local = name.get(change.instance.len()..).unwrap_or(name).trim_start_matches('.');
-                local.rsplit_once('#').map_or(local, |(object_type, _)| object_type).to_owned()
-            }
-        };
-        let object = change.object.as_ref().filter(|_| change.operation != Operation::Stop).map(type_of);
+        let named = change.object.as_ref().and_then(|name| self.object_types.get(name)).map(String::as_str);
+        let numbered = local_object(change).map(type_in);
+        let object = named.or(numbered).map(str::to_owned);
         ChangeOutline { object, field: change.field.clone(), operation: change.operation }
     }
 
@@ -163,8 +171,8 @@ impl Survey {
     pub(crate) fn diagram(&self) -> Diagram {
         let dynamic = Vec::from_iter(dynamic_rules(&self.outline)).join(", ");
         let note = format!(
-            "The rules of {dynamic} return a Batch. Their arrows and changes are those seen in a run of {} events; \
-             other runs may show more.",
+            "Rules that return a Batch ({dynamic}) show the arrows and changes seen in a run of {} events. \
+             Other runs may take more.",
             self.events_seen
         );
         Diagram {
@@ -178,6 +186,30 @@ impl Survey {
 fn dynamic_rules(model: &ModelOutline) -> BTreeSet<&str> {
     let own = model.events.iter().filter(|event| event.dynamic).filter_map(process::title);
     own.chain(model.components.iter().flat_map(dynamic_rules)).collect()
+}
+
+/// The name of the changed object, without the path of its component instance.
+pub(super) fn local_object(change: &ChangeRecord) -> Option<&str> {
+    without_path(change.object.as_ref()?, &change.instance)
+}
+
+/// The activity of which the change plans a task.
+pub(super) fn planned_activity(change: &ChangeRecord) -> Option<&str> {
+    match (change.operation, change.arguments.first()?) {
+        (Operation::Other("plan" | "join"), Value::Object(task)) => {
+            without_path(task, &change.instance).map(type_in)
+        }
+        _ => None,
+    }
+}
+
+pub(super) fn without_path<'a>(name: &'a str, path: &str) -> Option<&'a str> {
+    if path.is_empty() { Some(name) } else { name.get(path.len() + 1..) }
+}
+
+/// Tasks, and objects without a name of their own, are named `Type#number`.
+fn type_in(name: &str) -> &str {
+    name.rsplit_once('#').map_or(name, |(type_name, _)| type_name)
 }
 
 pub(super) fn push_new<T: PartialEq>(items: &mut Vec<T>, item: T) {

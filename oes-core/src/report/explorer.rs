@@ -78,11 +78,11 @@ impl Explorer {
         self.work += states.len() + pending.len();
         let (mut nodes, mut arrows) = (BTreeSet::new(), BTreeSet::new());
         for occurrence in &step.events {
-            let (own, taken) = survey.active_in(occurrence);
-            nodes.extend(own.into_iter().map(|node| self.text(node)));
-            arrows.extend(
-                taken.into_iter().map(|(from, to, cancels)| (self.text(from), self.text(to), cancels)),
-            );
+            let active = survey.active_in(occurrence);
+            nodes.extend(active.nodes.into_iter().map(|node| self.text(node)));
+            for (from, to, cancels) in active.arrows {
+                arrows.insert((self.text(from), self.text(to), cancels));
+            }
         }
         let frame = Frame {
             number: after.step_count(),
@@ -123,14 +123,13 @@ impl Explorer {
     }
 }
 
-/// The objects in their own order, unless they are too many to show.
+/// Changed objects come first if not all can be shown. Those without fields come last.
 fn changed_first<'a>(step: &Step, states: &'a [ObjectState]) -> Vec<(&'a ObjectState, bool)> {
     let changes = step.events.iter().flat_map(|occurrence| &occurrence.outcome.changes);
     let changed: BTreeSet<_> = changes.map(|change| (&change.instance, &change.object)).collect();
     let mut states: Vec<_> =
         states.iter().map(|it| (it, changed.contains(&(&it.instance, &it.object)))).collect();
-    if states.len() > MOST_LINES {
-        states.sort_by_key(|(_, changed)| !changed);
-    }
+    let is_crowded = states.len() > MOST_LINES;
+    states.sort_by_key(|(state, changed)| (is_crowded && !changed, state.fields.is_empty()));
     states
 }

@@ -54,7 +54,7 @@ impl Timeline {
     }
 
     /// Writes the JSON form of Chrome's trace events, which Perfetto opens. A resource is a process there,
-    /// each of its units a thread, and a unit of model time a second.
+    /// each row of its bars a thread, and a unit of model time a second.
     ///
     /// # Errors
     /// If writing fails.

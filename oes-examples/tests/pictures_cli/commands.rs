@@ -26,7 +26,7 @@ fn the_images_in_the_docs_are_current() {
 
 #[test]
 fn every_example_has_a_report_with_the_figures_of_its_run() {
-    for (model, _) in examples() {
+    for model in examples() {
         let page = output_of(&format!("{model} report --steps 12 --seed 3"));
         let run: Value =
             serde_json::from_str(&output_of(&format!("{model} run --steps 12 --seed 3 --format json")))
@@ -85,6 +85,18 @@ fn busy_times(run: &str) -> Vec<(String, f64)> {
         (process["args"]["name"].as_str().unwrap().to_owned(), microseconds / 1e6)
     };
     events.iter().filter(|event| event["name"] == "process_name").map(total).collect()
+}
+
+#[test]
+fn a_resource_has_bars_for_its_utilization() {
+    let run: Value = serde_json::from_str(&output_of("medical-department run --format json")).unwrap();
+    let busy = busy_times("medical-department report");
+    assert_eq!(busy.len(), 3 + 2 + 1);
+    for (resource, time) in busy {
+        let units = if resource == "rooms" { 3.0 } else { 1.0 };
+        let utilization = run["statistics"][format!("{resource}.utilization")].as_f64().unwrap();
+        assert!((time / (units * 1000.0) - utilization).abs() < 1e-9, "{resource}");
+    }
 }
 
 #[test]

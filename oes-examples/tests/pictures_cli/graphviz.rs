@@ -3,7 +3,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-use crate::{examples, markup, output_of};
+use crate::{examples, markup, mixed, output_of};
 
 /// The layout that Graphviz makes, which must cause no warning.
 fn laid_out(dot: &str) -> Value {
@@ -20,7 +20,8 @@ fn laid_out(dot: &str) -> Value {
 #[test]
 #[ignore = "needs Graphviz"]
 fn graphviz_accepts_every_diagram() {
-    for (model, _) in examples() {
+    laid_out(&mixed::diagram().dot());
+    for model in examples() {
         for kind in ["process", "class"] {
             let dot = output_of(&format!("{model} diagram --kind {kind} --format dot"));
             let edges = laid_out(&dot)["edges"].as_array().map_or(0, Vec::len);

@@ -6,13 +6,13 @@ mod browser;
 mod commands;
 mod graphviz;
 mod markup;
+mod mixed;
 #[cfg(unix)]
 mod pages;
 
 use std::process::{Command, Output};
 
 use oes_core::model::Model;
-use oes_core::model::outline::ModelOutline;
 use oes_examples::{Visitor, visit_all};
 
 fn attempt(arguments: &str) -> Output {
@@ -25,11 +25,11 @@ fn output_of(arguments: &str) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-fn examples() -> Vec<(&'static str, ModelOutline)> {
-    struct Collect(Vec<(&'static str, ModelOutline)>);
+fn examples() -> Vec<&'static str> {
+    struct Collect(Vec<&'static str>);
     impl Visitor for Collect {
         fn model<M: Model>(&mut self, _: &'static str) {
-            self.0.push((M::NAME, ModelOutline::of::<M>()));
+            self.0.push(M::NAME);
         }
     }
     let mut examples = Collect(Vec::new());

@@ -118,6 +118,36 @@ fn an_experiment_has_the_intervals_of_its_json() {
     assert_eq!(browser.complaints(), NONE);
 }
 
+#[test]
+#[ignore = "needs Chromium"]
+fn stepping_marks_activities_components_actors_and_stations() {
+    let mut browser = Browser::start();
+    for (model, node, arrow) in [
+        ("medical-department", "Examination", "WalkToRoom Examination"),
+        ("car-wash-days", "Site/Leave", "Site/Start Site/Leave"),
+        ("stuck-at-fault", "Actor network/ramp", "Actor network/ramp Actor network/fault"),
+        (
+            "production-line",
+            "Processing network/exit",
+            "Processing network/entry Processing network/station.1",
+        ),
+    ] {
+        browser.open(&output_of(&format!("{model} report --steps 80")), "html", LAPTOP);
+        let marked = browser.evaluate(
+            "Array.from({ length: 80 }, () => {
+                document.querySelector('#next').click();
+                return [...document.querySelectorAll('.active')].map(({ dataset: d }) => d.node ?? `${d.from} ${d.to}`);
+            })",
+        );
+        let marked: Vec<Vec<String>> = serde_json::from_value(marked).unwrap();
+        for name in [node, arrow] {
+            let steps = marked.iter().filter(|step| step.iter().any(|it| it == name)).count();
+            assert!((1..80).contains(&steps), "{name} is marked in {steps} steps of {model}");
+        }
+        assert_eq!(browser.complaints(), NONE);
+    }
+}
+
 /// The texts of pictures and axes that overlap another or stick out.
 const BAD_LABELS: &str = "[...document.querySelectorAll('svg, .axis')].flatMap(picture => {
     const frame = (picture.closest('table') ?? picture).getBoundingClientRect();
@@ -131,7 +161,7 @@ const BAD_LABELS: &str = "[...document.querySelectorAll('svg, .axis')].flatMap(p
 #[ignore = "needs Chromium"]
 fn every_example_fits_a_laptop_and_a_phone() {
     let mut browser = Browser::start();
-    let runs = examples().into_iter().map(|(model, _)| format!("{model} report --steps 200"));
+    let runs = examples().into_iter().map(|model| format!("{model} report --steps 200"));
     for command in runs.chain(["car-wash report --until 500 --vary servers=3,4".to_owned()]) {
         let page = output_of(&command);
         for width in [LAPTOP, PHONE] {
@@ -143,7 +173,7 @@ fn every_example_fits_a_laptop_and_a_phone() {
             assert_eq!(browser.complaints(), NONE, "{command}");
         }
     }
-    for (model, _) in examples() {
+    for model in examples() {
         browser.open(&output_of(&format!("{model} diagram --kind class")), "svg", LAPTOP);
         assert_eq!(browser.evaluate(BAD_LABELS), json!([]), "{model}");
         assert_eq!(browser.texts("parsererror"), NONE);

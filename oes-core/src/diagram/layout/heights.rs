@@ -4,6 +4,8 @@ use super::{Chord, NODE_SPACING, PORT_SPACING, Plan};
 
 const BEND_IN_PIXELS: i64 = 50;
 const MOST_ROUNDS: usize = 12;
+/// A round takes the square of the chords in work, so a large graph gets fewer.
+const MOST_WORK: usize = 10_000_000;
 
 /// `lower` lies at least `distance` below `upper`.
 struct Stacking {
@@ -17,7 +19,7 @@ pub(super) fn place(plan: &mut Plan, order: &[usize]) -> i64 {
     let stackings = stackings(plan, order);
     push_down(plan, &stackings);
     let mut best = cost(plan);
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..MOST_ROUNDS.min(MOST_WORK / plan.chords.len().max(1).pow(2)) {
         let before = best;
         for chord in 0..plan.chords.len() {
             for (end, with_neighbours) in [(1, true), (0, true), (1, false), (0, false)] {
@@ -78,10 +80,12 @@ fn cost(plan: &Plan) -> i64 {
 /// The blocks that the chosen chords join to `start`.
 fn joined(plan: &Plan, start: usize, follow: impl Fn(&Chord) -> bool) -> Vec<usize> {
     let (mut found, mut next) = (vec![start], 0);
+    let mut is_found = vec![false; plan.blocks.len()];
+    is_found[start] = true;
     while let Some(&block) = found.get(next) {
         let chords = plan.blocks[block].chords.iter().map(|&chord| &plan.chords[chord]);
         for end in chords.filter(|chord| follow(chord)).flat_map(|chord| chord.ends) {
-            if !found.contains(&end.block) {
+            if !std::mem::replace(&mut is_found[end.block], true) {
                 found.push(end.block);
             }
         }

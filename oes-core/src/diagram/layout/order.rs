@@ -7,6 +7,8 @@ use super::{Chord, End, PORT_SPACING, Plan, Side};
 /// The cost of a crossing. A lane that leads back below its node, not above, costs 1.
 const CROSSING: i64 = 5;
 const MOST_ROUNDS: usize = 6;
+/// A round compares all pairs of chords, so a large graph gets fewer, and a huge one keeps its order.
+const MOST_COMPARISONS: usize = 40_000_000;
 
 /// Where an end lies on the way round its gap: down the left wall and up the right one.
 type Station = (Side, i64, i32);
@@ -35,7 +37,7 @@ fn sag(chord: &Chord, rank: &[usize]) -> i64 {
 /// Improves the order and gives every end its port. Returns the order and its cost.
 pub(super) fn untangle(plan: &mut Plan, mut order: Vec<usize>) -> (Vec<usize>, i64) {
     let mut rank = vec![0; plan.blocks.len()];
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..MOST_ROUNDS.min(MOST_COMPARISONS / plan.chords.len().max(1).pow(2)) {
         let gain: i64 = order.clone().into_iter().map(|block| sift(plan, block, &mut order, &mut rank)).sum();
         if gain == 0 {
             break;

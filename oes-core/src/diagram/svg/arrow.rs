@@ -19,7 +19,8 @@ fn is_delayed(arrow: &Arrow) -> bool {
 pub(super) fn clearance(arrow: &Arrow) -> [i32; 2] {
     let tail = DIAMOND * i32::from(arrow.conditional) + CLOCK * i32::from(is_delayed(arrow));
     let head = match arrow.kind {
-        ArrowKind::Rule(EdgeKind::Plan) => BARS,
+        ArrowKind::Rule(EdgeKind::Plan) if arrow.carried.is_empty() => BARS,
+        ArrowKind::Rule(EdgeKind::Plan) => BARS + Font::Note.width(&arrow.cargo()),
         ArrowKind::Reference(count) => Font::Note.width(count) + 4,
         _ => 0,
     };
@@ -44,6 +45,9 @@ pub(super) fn draw(arrow: &Arrow, route: &[Point]) -> Pen {
     if is_delayed(arrow) {
         pen.circle("hollow", (x + CLOCK - 7, y), 6);
         pen.path("line", (x + CLOCK - 7, y - 4), "v4h3");
+    }
+    if !arrow.carried.is_empty() {
+        pen.text(Font::Note, Align::End, (tip - HEAD - BARS - 3, level - 8), &arrow.cargo());
     }
     match arrow.kind {
         ArrowKind::Rule(EdgeKind::Plan) => {

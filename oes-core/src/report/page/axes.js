@@ -13,6 +13,7 @@ const svg = (parent, tag, attributes = {}, text) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), parent, attributes, text);
 
 const TICK_CHARACTER = 7;
+const widthOf = (element) => Math.max(200, element.clientWidth);
 const short = (value) => String(Number(value.toPrecision(10)));
 
 function tickText(value, step) {

@@ -14,7 +14,7 @@ function drawAxis(chart, marks, x, top, bottom) {
 
 // An empty chart with both axes, and the scales from values to its pixels.
 function frame(figure, [left, right], [low, high], wholeNumbers) {
-  const width = figure.clientWidth;
+  const width = widthOf(figure);
   const [top, bottom] = [10, CHART_HEIGHT - 22];
   const chart = svg(figure, "svg", {
     class: "chart", width, height: CHART_HEIGHT, role: "img", "aria-label": figure.textContent,

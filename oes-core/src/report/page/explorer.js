@@ -25,7 +25,7 @@ function markDiagram({ nodes, arrows }) {
       texts[from] === arrow.dataset.from && texts[to] === arrow.dataset.to && cancels === arrow.classList.contains("cancel");
     arrow.classList.toggle("active", arrows.some(taken));
   }
-  const [view, shape] = [find(".diagram"), find("[data-node].active > :not(title)")];
+  const [view, shape] = [find(".diagram"), find("[data-node].active > :is(.event, .activity, .block)")];
   if (!shape) return;
   const [outer, inner] = [view, shape].map((element) => element.getBoundingClientRect());
   if (inner.left < outer.left || inner.right > outer.right) {
@@ -46,6 +46,7 @@ function go(wanted) {
     list(parent, followUps, line("follow-up"));
   });
   pane("#state", step.state, ([object, changed], line) => line(changed ? "object changed" : "object")(object));
+  find("#state").scrollTop = (find("#state .changed")?.offsetTop ?? 0) - 24;
   pane("#pending", step.pending, (event, line) => line("pending")(event));
   // A disabled button would lose the focus.
   all("#first, #previous").forEach((button) => button.setAttribute("aria-disabled", position === 0));

@@ -2,6 +2,10 @@
 const COLOURS = ["#8ab8f0", "#f5c064", "#8fd3a4", "#f0a3a0", "#c3aef0", "#7fd4d8", "#e3d97a", "#f0a8d6", "#c9b299", "#b4bec8"];
 const BAR_HEIGHT = 18;
 
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = `12px ${getComputedStyle(document.body).fontFamily}`;
+const textWidth = (text, size) => (ruler.measureText(text).width * size) / 12;
+
 // Returns a function that moves the line of the current step.
 function makeTimeline() {
   const area = find("#lanes");
@@ -18,7 +22,7 @@ function makeTimeline() {
   }
 
   // It opens on a stretch short enough for the bars of the busiest row to be told apart.
-  const barsInView = Math.ceil(area.clientWidth / 36);
+  const barsInView = Math.ceil(widthOf(area) / 36);
   const reach = (lane) => (lane.bars.length > barsInView ? lane.bars[barsInView][0] : end);
   let length = Math.min(...data.lanes.map(reach)) - start;
   let [from, now] = [start, start];
@@ -26,12 +30,12 @@ function makeTimeline() {
   function draw() {
     length = Math.min(length, end - start);
     from = Math.max(start, Math.min(from, end - length));
-    const [to, width, whole] = [from + length, area.clientWidth, length >= end - start];
+    const [to, width, whole] = [from + length, widthOf(area), length >= end - start];
     find("#pan").value = whole ? 0 : (from - start) / (end - start - length);
     find("#pan").disabled = find("#zoom-out").disabled = whole;
 
     // Where names would take much of the width, each stands above its row.
-    const nameWidth = 12 + TICK_CHARACTER * Math.max(...data.lanes.map((lane) => lane.name.length));
+    const nameWidth = 12 + Math.max(...data.lanes.map((lane) => textWidth(lane.name, 12)));
     const stacked = nameWidth > width / 4;
     const [left, pitch] = stacked ? [4, BAR_HEIGHT + 22] : [nameWidth, BAR_HEIGHT + 6];
     const bottom = pitch * data.lanes.length + 4;
@@ -54,7 +58,7 @@ function makeTimeline() {
     const bar = svg(chart, "rect", { class: "bar", fill: colours.get(kindOf(label)), ...shape });
     svg(bar, "title", {}, `${label}: ${short(begins)} to ${short(ends)}${unfinished ? " and beyond" : ""}`);
     const number = label.match(/#\d+/)?.[0];
-    const text = [label, number].find((text) => text && text.length * TICK_CHARACTER + 5 < width);
+    const text = [label, number].find((text) => text && textWidth(text, 11) + 5 < width);
     if (text) svg(chart, "text", { class: "bar-label", x: left + 3, y: y + 13 }, text);
   }
 

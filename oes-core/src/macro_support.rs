@@ -15,7 +15,7 @@ pub use crate::model::outline::{EventOutline, FieldOutline, ModelOutline};
 pub use crate::model::scope::{Nested, Scope};
 pub use crate::model::*;
 pub use crate::state::index::{ByTime, ByValue, ByValueAndTime, Off};
-pub use crate::state::{Book, Instances, Outlook, Part, Store, short_type_name};
+pub use crate::state::{Book, Instances, ObjectState, Outlook, Part, Store, World, short_type_name};
 pub use crate::stats::{Collector, Measure, Statistics};
 
 use crate::state::index::Values;

@@ -78,11 +78,23 @@ impl Move {
     }
 }
 
-#[cold]
-fn too_late(engine: &Engine, slot: Slot) -> Error {
-    let message =
-        format!("{} cannot resume: it would end past the range of the clock", engine.task_name(slot));
-    Error::new(ErrorKind::Time, message).with_help("work that restarts must fit between two interruptions")
+/// A task that restarts may be longer than any shift, and would keep a run going for ever.
+const MOST_RESTARTS: u32 = 100_000;
+
+fn check_resumption(engine: &Engine, slot: Slot, end: Time) -> Result<(), Error> {
+    if end == Time::MAX {
+        let message =
+            format!("{} cannot go on: it would end past the range of the clock", engine.task_name(slot));
+        return Err(Error::new(ErrorKind::Time, message).with_help("choose a larger time unit"));
+    }
+    if engine.job(slot).restarts > MOST_RESTARTS {
+        let (task, duration) = (engine.task_name(slot), engine.job(slot).duration);
+        return Err(Error::model(format!("{task} has restarted {MOST_RESTARTS} times without completing"))
+            .with_help(format!(
+                "its duration of {duration} must fit between two interruptions; or let it resume"
+            )));
+    }
+    Ok(())
 }
 
 impl<M: HasActivities> Effects<M> for Move {
@@ -106,8 +118,8 @@ impl<M: HasActivities> Effects<M> for Move {
     fn check<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
         let engine = M::engine(&world.parts);
         let follow_up = self.follow_up(engine, audit.now);
-        if let Some((_, slot, Time::MAX)) = follow_up {
-            return Err(too_late(engine, slot));
+        if let Some((Phase::End, slot, end)) = follow_up {
+            check_resumption(engine, slot, end)?;
         }
         audit.follow_ups += usize::from(follow_up.is_some()) + usize::from(self.again);
         audit.immediate |= self.again || matches!(follow_up, Some((Phase::Start, ..)));

@@ -11,7 +11,7 @@ use super::queue_check::QueueCheck;
 use super::{Activity, ActivityRules, Candidate, Fit, Task};
 use crate::effect::Agenda;
 use crate::model::{Context, Event, HasEvent, Model};
-use crate::state::{Outlook, World};
+use crate::state::{ObjectState, Outlook, Value, World};
 use crate::time::Time;
 
 #[doc(hidden)]
@@ -86,6 +86,7 @@ pub struct Kind<M: Model> {
     pub(super) roles: fn() -> Vec<RoleInfo>,
     enter: fn(&mut World<M>, Phase, Slot, Time) -> Entered<M>,
     cancel: fn(&mut World<M>, Phase, Slot) -> usize,
+    fields: fn(&World<M>, Slot) -> Value,
     fit: fn(&Context<'_, M>, Slot, Candidate<'_>) -> Fit,
 }
 
@@ -113,6 +114,7 @@ impl<M: Model> Kind<M> {
                 Phase::Abandon => world.cancel(&Abandon::<A>::of(slot)),
                 Phase::Start | Phase::Reject => 0,
             },
+            fields: |world, slot| Value::of(M::payloads(&world.parts).get(slot), world),
             fit: |cx, slot, candidate| A::fit(Task::new(cx.world(), slot, None), candidate, cx),
         }
     }
@@ -164,6 +166,11 @@ pub(super) fn judge<M: HasActivities>(cx: &Context<'_, M>) -> impl Fn(Slot, u8, 
         let candidate = Candidate { engine: M::engine(&cx.world().parts), slot, role, pool, member };
         (kind(cx.world(), slot).fit)(cx, slot, candidate)
     }
+}
+
+#[doc(hidden)]
+pub fn describe<M: HasActivities>(world: &World<M>, out: &mut Vec<ObjectState>) {
+    M::engine(&world.parts).describe_all(&|slot| (kind(world, slot).fields)(world, slot), out);
 }
 
 #[doc(hidden)]

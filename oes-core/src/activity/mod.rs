@@ -83,7 +83,7 @@ pub mod support {
     pub use super::engine::{Engine, ResourceType};
     pub use super::events::{Abandon, End, Reject, Start};
     pub use super::finish::finish_set_up;
-    pub use super::kinds::{HasActivities, HasActivity, Kind, Payloads, outlook};
+    pub use super::kinds::{HasActivities, HasActivity, Kind, Payloads, describe, outlook};
     pub use super::network;
     pub use super::queue_check::QueueCheck;
     pub use super::{Activity, Needs, Role, Units};

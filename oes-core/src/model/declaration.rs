@@ -5,7 +5,7 @@ use super::outline::ModelOutline;
 use super::scope::Scope;
 use super::{Context, Error, Event, Fields, Init, Object, Params, Pending};
 use crate::effect::Effects;
-use crate::state::{Book, Instances, Outlook, Part, Store};
+use crate::state::{Book, Instances, ObjectState, Outlook, Part, Store, World};
 use crate::stats::Statistics;
 
 /// A model: a struct of the model-wide variables, which lists its object and event types. Derive it,
@@ -67,6 +67,9 @@ pub trait Model: Fields {
     fn outlook(_cx: &Context<'_, Self>) -> Outlook {
         Outlook::Idle
     }
+    /// Adds the objects that a modelling layer keeps.
+    #[doc(hidden)]
+    fn describe_layer(_world: &World<Self>, _out: &mut Vec<ObjectState>) {}
     /// `Setup::report`.
     #[doc(hidden)]
     fn add_figures(cx: &Context<'_, Self>, statistics: &mut Statistics);

@@ -194,6 +194,7 @@ impl<M: Model> World<M> {
     pub(crate) fn describe(&self, out: &mut Vec<ObjectState>) {
         out.extend(Some(state_of(&self.vars, None, self)).filter(|state| !state.fields.is_empty()));
         M::each_part(&self.parts, &mut |part| part.describe(self, out));
+        M::describe_layer(self, out);
     }
 }
 

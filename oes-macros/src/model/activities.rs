@@ -40,6 +40,10 @@ pub fn hooks(input: &Input, members: &Members) -> Option<TokenStream> {
                 )
             }
 
+            fn describe_layer(__world: &__oes::World<Self>, __out: &mut ::std::vec::Vec<__oes::ObjectState>) {
+                __oes::activity::describe(__world, __out);
+            }
+
             fn outlook(__cx: &__oes::Context<'_, Self>) -> __oes::Outlook {
                 __oes::activity::outlook(__cx)
             }

@@ -68,6 +68,8 @@ pub(crate) struct Job {
     pub(crate) duration: Time,
     /// While it runs, when it ends. While it is interrupted, the work that is left.
     pub(crate) due: Time,
+    /// How often its work was lost.
+    pub(crate) restarts: u32,
     /// Whether its abandonment is pending.
     pub(crate) impatient: bool,
     /// Whether it is outside a blocking waiting room.

@@ -5,6 +5,7 @@
 
 mod decide;
 mod eviction;
+mod inspect;
 mod job;
 mod list;
 mod matching;
@@ -20,6 +21,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use decide::Decision;
+pub(crate) use inspect::named_fields;
 pub(crate) use job::{Hold, Job, Slot, Stage, Terms};
 pub(crate) use matching::Judge;
 pub(crate) use pool::{Member, PoolState};
@@ -48,6 +50,8 @@ pub struct Engine {
     pub(crate) cases: u64,
     planned: u64,
     starts: u64,
+    /// The changes of duty since a task was last planned or started.
+    pub(crate) fruitless_changes: u32,
     /// The tasks of this instant that have a patience, with their `order`.
     pub(crate) fresh: Vec<(Slot, u64)>,
     /// The blocked tasks whose successors all have a place.

@@ -1,4 +1,4 @@
-//! The engine as a part of a world: its statistics, names and state for traces.
+//! The engine as a part of a world: its statistics and names.
 
 use std::any::Any;
 
@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::pool::{Load, Usage};
 use super::station::{Counts, Figures};
-use super::{Engine, PoolState, Slot, Stage, StationState};
+use super::{Engine, PoolState, Slot, StationState};
 use crate::model::{Error, RawId};
-use crate::state::{Names, ObjectState, Part, Value, path_of};
+use crate::state::Part;
 use crate::stats::{Collector, Counter, Level, Statistics, Tally, Window};
 use crate::time::Time;
 
@@ -99,43 +99,6 @@ impl Engine {
         let more = if count as usize > TASKS_SHOWN { "\n  …" } else { "" };
         (count > 0).then(|| format!("{count} {tasks} left waiting while none is in progress{lines}{more}"))
     }
-
-    fn tasks_value(&self, slots: impl Iterator<Item = Slot>) -> Value {
-        Value::List(slots.map(|slot| Value::Object(self.task_name(slot))).collect())
-    }
-
-    fn pool_fields(&self, pool: &PoolState) -> Vec<(&'static str, Value)> {
-        let count = |count: u32| Value::Integer(count.into());
-        let mut fields = vec![
-            ("capacity", count(pool.capacity)),
-            ("held", count(pool.in_use())),
-            ("free", count(pool.free())),
-        ];
-        if pool.individual {
-            let name = |member: u32| format!("{}{}", self.prefix, pool.members[member as usize].name);
-            let idle = pool.idle.iter(&pool.members, false).map(|member| Value::Object(name(member)));
-            fields.push(("idle", Value::List(idle.collect())));
-        }
-        fields
-    }
-
-    fn task_fields(&self, slot: Slot) -> Vec<(&'static str, Value)> {
-        let job = self.job(slot);
-        let stage = match job.stage {
-            Stage::Joining => "Joining",
-            Stage::Running => "InProgress",
-            Stage::Blocked => "Blocked",
-            Stage::Waiting | Stage::Gone => "Waiting",
-        };
-        vec![
-            ("stage", Value::Word(stage.to_owned())),
-            ("priority", Value::Integer(job.terms.priority.into())),
-            (
-                "holds",
-                Value::List(job.holds.iter().map(|hold| Value::Object(self.hold_text(hold))).collect()),
-            ),
-        ]
-    }
 }
 
 impl Part for Engine {
@@ -187,29 +150,6 @@ impl Part for Engine {
 
     fn drop_reservations(&mut self) {
         self.notes = Default::default();
-    }
-
-    fn describe(&self, names: &dyn Names, out: &mut Vec<ObjectState>) {
-        let mut add = |name: String, object_type: &str, fields: Vec<(&str, Value)>| {
-            out.push(ObjectState {
-                instance: path_of(names).to_owned(),
-                object: Some(name),
-                object_type: object_type.to_owned(),
-                fields: fields.into_iter().map(|(field, value)| (field.to_owned(), value)).collect(),
-            });
-        };
-        for pool in &self.pools {
-            add(format!("{}{}", self.prefix, pool.name), "Pool", self.pool_fields(pool));
-        }
-        for station in &self.stations {
-            let queue = self.tasks_value(station.queue(&self.jobs));
-            add(format!("{}{}", self.prefix, station.name), "Station", vec![("queue", queue)]);
-        }
-        let mut slots: Vec<_> = self.slots().collect();
-        slots.sort_by_key(|slot| (self.job(*slot).case, self.job(*slot).order));
-        for slot in slots {
-            add(self.task_name(slot), &self.station_of(slot).type_name, self.task_fields(slot));
-        }
     }
 
     fn routine_events(&self) -> usize {

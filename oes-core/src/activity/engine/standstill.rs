@@ -7,11 +7,14 @@ use super::{Engine, Judge, Slot, Stage};
 use crate::model::{Error, ErrorKind};
 use crate::state::{Commas, Outlook};
 
+/// A task may need pools that are never on duty together. After so many changes of duty, it is left waiting.
+const FRUITLESS_CHANGES: u32 = 100_000;
+
 impl Engine {
     /// What becomes of the tasks, given that only shift changes, failures and repairs are pending.
     pub(crate) fn outlook(&self, judge: Judge<'_>) -> Outlook {
         let can_start = |slot| self.fill(slot, &self.needs(slot), Stock::Prospect, judge).is_some();
-        for station in &self.stations {
+        for station in self.stations.iter().filter(|_| self.fruitless_changes < FRUITLESS_CHANGES) {
             let considered = if station.overtaking { usize::MAX } else { 1 };
             if station.queue(&self.jobs).take(considered).any(can_start) {
                 return Outlook::Moving;

@@ -105,7 +105,7 @@ impl Engine {
         let station = &mut self.stations[job.station as usize];
         (job.stage, job.planned, job.at_door) = (Stage::Waiting, now, station.blocking);
         (job.order, job.number) = (self.planned, station.planned);
-        self.planned += 1;
+        (self.planned, self.fruitless_changes) = (self.planned + 1, 0);
         station.planned += 1;
         station.figures.counts.planned += 1;
         if job.terms.patience.is_some() || station.patience.is_some() {
@@ -158,7 +158,7 @@ impl Engine {
         let job = &mut self.jobs[slot as usize];
         let station = &mut self.stations[job.station as usize];
         (job.stage, job.start_order, job.impatient) = (Stage::Running, self.starts, false);
-        self.starts += 1;
+        (self.starts, self.fruitless_changes) = (self.starts + 1, 0);
         station.running += 1;
         if job.started.is_none() {
             job.started = Some(now);
@@ -199,6 +199,7 @@ impl Engine {
         }
         job.stage = Stage::Waiting;
         job.due = if station.restarts { job.duration } else { job.due - now };
+        job.restarts += u32::from(station.restarts);
         station.running -= 1;
         station.figures.counts.preempted += 1;
         station.enqueue(&mut self.jobs, *slot, now);

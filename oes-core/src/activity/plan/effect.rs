@@ -1,7 +1,7 @@
 //! A plan as a change: its check, its trace and its commit.
 
 use super::{Order, Plan};
-use crate::activity::engine::{Engine, Origin, Request, StationState};
+use crate::activity::engine::{Engine, Origin, Request, StationState, named_fields};
 use crate::activity::kinds::HasActivity;
 use crate::activity::leave::{FollowUps, Narrator, follow_ups};
 use crate::activity::{Activity, TaskOutcome};
@@ -122,11 +122,7 @@ impl Order {
             Origin::After(parent, _) => engine.job(parent).case,
         };
         let task = engine.name_in_case(station, case);
-        let mut details = fields.into_fields();
-        details.retain(|(_, value)| *value != Value::Absent);
-        details.iter_mut().zip(0..).filter(|((name, _), _)| name.is_empty()).for_each(|(field, position)| {
-            field.0 = format!("{position}");
-        });
+        let mut details: Vec<_> = named_fields(fields).filter(|(_, value)| *value != Value::Absent).collect();
         details.extend(
             (terms.priority != 0).then(|| ("priority".to_owned(), Value::Integer(terms.priority.into()))),
         );

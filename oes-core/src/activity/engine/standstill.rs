@@ -54,7 +54,11 @@ impl Engine {
 
     /// What a task holds and what it waits for, in a sentence.
     pub(super) fn plight(&self, slot: Slot) -> String {
-        let (job, name) = (self.job(slot), self.task_name(slot));
+        let (job, mut name) = (self.job(slot), self.task_name(slot));
+        let station = self.station_of(slot);
+        if self.stations.iter().filter(|other| other.activity == station.activity).count() > 1 {
+            name = format!("{name} at {}{}", self.prefix, station.name);
+        }
         let pool_name = |pool: &u32| format!("{}{}", self.prefix, self.pools[*pool as usize].name);
         let wish = match (job.stage, self.ahead_of(slot)) {
             (Stage::Joining, _) => "waits for another branch of its case".to_owned(),

@@ -131,9 +131,14 @@ impl Order {
             details.push((station.roles[usize::from(*role)].name.clone(), Value::Word(units.to_string())));
         }
         let mut arguments = vec![Value::Object(task.clone())];
-        arguments.extend(
-            details.into_iter().map(|(name, value)| Value::Record(name, vec![(String::new(), value)])),
-        );
+        for (name, value) in details {
+            let is_position = name.starts_with(|first: char| first.is_ascii_digit());
+            arguments.push(if is_position {
+                value
+            } else {
+                Value::Record(name, vec![(String::new(), value)])
+            });
+        }
         let verb = if station.branches.is_some() { "join" } else { "plan" };
         narrator.change(format!("{}{}", engine.prefix, station.name), verb, arguments);
 

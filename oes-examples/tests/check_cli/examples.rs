@@ -17,6 +17,22 @@ const SCENARIOS: &[(&str, &str)] = &[
     ("car-wash", "interarrival=SHORT wash=uniform_int(0,9)"),
     ("car-wash-days", "interarrival=SHORT wash=uniform_int(0,9) opening=20 sites=2"),
     ("car-wash-days", "interarrival=SHORT wash=SHORT opening=9 sites=2 shorter_queue=true carry_over=true"),
+    ("workstation-activity", "interarrival=SHORT processing_time=SHORT"),
+    ("medical-department", "interarrival=SHORT walk_time=SHORT examination_time=uniform_int(0,6)"),
+    (
+        "pizza-service",
+        "interarrival=SHORT order_time=SHORT making_time=SHORT delivery_time=SHORT patience=SHORT \
+         order_takers=1 stand_ins=true",
+    ),
+    (
+        "load-haul-dump",
+        "go_time=SHORT load_time=SHORT haul_time=SHORT dump_time=SHORT go_back_time=SHORT loads=1000",
+    ),
+    ("service-desk", "interarrival=SHORT service=uniform_int(0,7) servers=2 patience=SHORT waiting_room=1"),
+    (
+        "production-line",
+        "interarrival=SHORT stations.1.service=SHORT stations.2.service=2 stations.3.service=2",
+    ),
     ("rts", "tasks=[{wcet=2,period=4},{wcet=3,period=8},{wcet=1,period=6}] end=1000"),
     ("workstation-activity", "interarrival=SHORT processing_time=uniform_int(0,6) workstations=2"),
     ("medical-department", "interarrival=SHORT walk_time=SHORT examination_time=uniform_int(0,6)"),

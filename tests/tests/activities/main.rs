@@ -1,0 +1,12 @@
+//! Activities: small cases worked out by hand, reference values, and properties of random networks.
+
+mod allocation;
+mod duty;
+mod examples;
+mod flow;
+mod frozen;
+mod lab;
+mod mistakes;
+mod naive_desk;
+mod networks;
+mod typed;

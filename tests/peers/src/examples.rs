@@ -8,3 +8,5 @@ pub mod hold;
 pub mod life;
 #[path = "../../../oes-examples/src/events/mm1.rs"]
 pub mod mm1;
+#[path = "../../../oes-examples/src/activities/service_desk.rs"]
+pub mod service_desk;

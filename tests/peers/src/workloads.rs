@@ -82,6 +82,7 @@ fn service_desk() -> Workload {
         theory: Box::new(|customers| theory::waiting_time(SERVICE_DESK, customers)),
         contenders: vec![
             Contender::new(by_hand::NAME, by_hand::service_desk),
+            Contender::new(oes::NAME, oes::service_desk),
             simpy::script("service_desk.py").shortened_by(25),
         ],
     }

@@ -4,8 +4,9 @@ use crate::examples::hold::{Hold as HoldModel, HoldParams};
 use crate::examples::mm1::{Mm1, Mm1Params};
 use oes_core::prelude::*;
 
+use crate::examples::service_desk::{DeskParams, ServiceDesk};
 use crate::job::{Job, Outcome};
-use crate::models::{Delay, Hold, MM1};
+use crate::models::{Delay, Hold, MM1, SERVICE_DESK};
 
 pub const NAME: &str = "oes";
 
@@ -38,6 +39,20 @@ pub fn hold(hold: Hold, job: Job) -> impl FnMut() -> Outcome {
     move || {
         simulation.run(Until::steps(job.units)).expect(VALID);
         Outcome { units: simulation.event_count(), answer: simulation.now().as_f64() }
+    }
+}
+
+pub fn service_desk(job: Job) -> impl FnMut() -> Outcome {
+    let params = DeskParams {
+        servers: SERVICE_DESK.servers,
+        interarrival: Dist::exp_rate(SERVICE_DESK.arrival_rate).expect(VALID),
+        service: Dist::exp_rate(SERVICE_DESK.service_rate).expect(VALID),
+        ..DeskParams::default()
+    };
+    let mut simulation = Simulation::<ServiceDesk>::new(params, job.seed).expect(VALID);
+    move || {
+        simulation.run(Until::time(job.units as f64 / SERVICE_DESK.arrival_rate)).expect(VALID);
+        tally(&simulation.statistics(), "service.waiting_time")
     }
 }
 

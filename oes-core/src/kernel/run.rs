@@ -73,8 +73,9 @@ pub enum Ending {
     Interrupted,
 }
 
-/// Called after each step, with its description if one was asked for.
-type AfterStep<'a, M> = &'a mut dyn FnMut(&Step, &Simulation<M>) -> ControlFlow<()>;
+/// Takes the next step, unless it is after the time given, in a way that lets somebody watch. It returns
+/// whether to go on, or `None` if there was no step.
+type Stepper<'a, M> = &'a mut dyn FnMut(&mut Simulation<M>, Time) -> Result<Option<ControlFlow<()>>, Error>;
 
 impl<M: Model> Simulation<M> {
     /// Runs on. Running to 10 and then to 20 equals running to 20.
@@ -82,7 +83,7 @@ impl<M: Model> Simulation<M> {
     /// # Errors
     /// If a step fails, which leaves the state as it was before that step, or the time is not valid.
     pub fn run(&mut self, until: Until) -> Result<Ending, Error> {
-        self.drive(until, false, None)
+        self.drive(until, None)
     }
 
     /// Runs on as [`run`](Self::run) does, but takes a step only while the condition holds.
@@ -98,7 +99,10 @@ impl<M: Model> Simulation<M> {
             return Ok(Ending::Interrupted);
         }
         let flow = |holds| if holds { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
-        self.drive(until, false, Some(&mut |_, simulation| flow(condition(&simulation.state()))))
+        let mut stepper = |simulation: &mut Self, limit| {
+            Ok(simulation.one_step(limit)?.then(|| flow(condition(&simulation.state()))))
+        };
+        self.drive(until, Some(&mut stepper))
     }
 
     /// Runs on as [`run`](Self::run) does, and shows the observer each step and the state after it.
@@ -111,7 +115,17 @@ impl<M: Model> Simulation<M> {
         until: Until,
         mut observer: impl FnMut(&Step, &Self) -> ControlFlow<()>,
     ) -> Result<Ending, Error> {
-        self.drive(until, true, Some(&mut observer))
+        const STEPS_IN_ERRORS: usize = 3;
+        let mut recent = std::collections::VecDeque::new();
+        let mut stepper = |simulation: &mut Self, limit| {
+            let with_history = |error: Error| error.after_steps(recent.iter().map(Step::excerpt).collect());
+            let step = simulation.described_step_until(limit).map_err(with_history)?;
+            let flow = step.as_ref().map(|step| observer(step, simulation));
+            recent.extend(step);
+            recent.drain(..recent.len().saturating_sub(STEPS_IN_ERRORS));
+            Ok(flow)
+        };
+        self.drive(until, Some(&mut stepper))
     }
 
     /// Takes one step and describes it, unless nothing is pending or the run has stopped.
@@ -140,25 +154,20 @@ impl<M: Model> Simulation<M> {
         }
     }
 
-    fn drive(
+    pub(super) fn drive(
         &mut self,
         until: Until,
-        describe: bool,
-        after_step: Option<AfterStep<'_, M>>,
+        mut stepper: Option<Stepper<'_, M>>,
     ) -> Result<Ending, Error> {
         let end = self.end_time(until)?;
         let last_step = self.progress.steps.saturating_add(until.steps);
         let routine = if M::HAS_ACTIVITIES && end.is_none() { self.world.routine_events() } else { 0 };
-        let mut go_on = |_: &Step, _: &Self| ControlFlow::Continue(());
-        let after_step = match after_step {
-            Some(after_step) => Some(after_step as AfterStep<'_, M>),
-            None => (routine > 0).then_some(&mut go_on as AfterStep<'_, M>),
-        };
-        let mut watch =
-            after_step.map(|after_step| Watch { after_step, describe, routine, recent: Default::default() });
-        let mut advance = |simulation: &mut Self, limit| match &mut watch {
-            None => simulation.advance(limit, last_step),
-            Some(watch) => simulation.advance_watched(limit, last_step, watch),
+        let mut advance = |simulation: &mut Self, limit| match &mut stepper {
+            None if routine == 0 => simulation.advance(limit, last_step),
+            None => simulation.advance_by(limit, last_step, routine, &mut |simulation, limit| {
+                Ok(simulation.one_step(limit)?.then_some(ControlFlow::Continue(())))
+            }),
+            Some(stepper) => simulation.advance_by(limit, last_step, routine, stepper),
         };
 
         let warm_up = self.settings.warm_up;
@@ -211,33 +220,31 @@ impl<M: Model> Simulation<M> {
         }
     }
 
-    fn advance_watched(
+    fn one_step(&mut self, limit: Time) -> Result<bool, Error> {
+        Ok(self.advance(limit, self.progress.steps + 1)?.is_some())
+    }
+
+    /// Like `advance`, through a stepper. If the run ends when only routine events are left, `routine` is
+    /// at least their number, which never rises.
+    fn advance_by(
         &mut self,
         limit: Time,
         last_step: u64,
-        watch: &mut Watch<'_, M>,
+        routine: usize,
+        stepper: Stepper<'_, M>,
     ) -> Result<Option<Ending>, Error> {
-        const STEPS_IN_ERRORS: usize = 3;
         loop {
             if let Some(ending) = self.early_ending(last_step) {
                 return Ok(Some(ending));
             }
-            if self.calendar.len() <= watch.routine && watch.routine > 0 && self.is_idle()? {
+            if routine > 0 && self.calendar.len() <= routine && self.is_idle()? {
                 return Ok(Some(Ending::Empty));
             }
-            let step = if watch.describe {
-                let with_history =
-                    |error: Error| error.after_steps(watch.recent.iter().map(Step::excerpt).collect());
-                self.described_step_until(limit).map_err(with_history)?
-            } else {
-                self.advance(limit, self.progress.steps + 1)?.map(|_| Step::default())
-            };
-            let Some(step) = step else { return Ok(None) };
-            if (watch.after_step)(&step, self).is_break() {
-                return Ok(Some(Ending::Interrupted));
+            match stepper(self, limit)? {
+                None => return Ok(None),
+                Some(ControlFlow::Break(())) => return Ok(Some(Ending::Interrupted)),
+                Some(ControlFlow::Continue(())) => {}
             }
-            watch.recent.push_back(step);
-            watch.recent.drain(..watch.recent.len().saturating_sub(STEPS_IN_ERRORS));
         }
     }
 
@@ -249,12 +256,4 @@ impl<M: Model> Simulation<M> {
             (self.progress.steps >= last_step).then_some(Ending::Steps)
         }
     }
-}
-
-struct Watch<'a, M: Model> {
-    after_step: AfterStep<'a, M>,
-    describe: bool,
-    /// At least the number of routine events, if the run ends when only those are left. It never rises.
-    routine: usize,
-    recent: std::collections::VecDeque<Step>,
 }

@@ -11,11 +11,12 @@ mod report;
 mod stage;
 mod text;
 
+use std::ops::ControlFlow;
+
 pub use report::{Difference, Finding, Influence, TieReport, Verdict};
 
 use super::{Simulation, Ties, Until};
 use crate::model::{Error, Model};
-use crate::time::Time;
 
 impl<M: Model> Simulation<M> {
     /// Runs on exactly as [`run`](Self::run) does, and examines each step of two or more events.
@@ -29,34 +30,20 @@ impl<M: Model> Simulation<M> {
         if self.settings.ties != Ties::Simultaneous {
             return Err(nothing_to_check(self.settings.ties));
         }
-        let end = self.end_time(until)?;
+        self.end_time(until)?;
         let (mut report, first_step) = (TieReport::default(), self.progress.steps);
-        report.error = self.run_checked(until, end, &mut report).err();
+        let mut stepper = |simulation: &mut Self, limit| {
+            let before = simulation.calendar.stamp();
+            let Some(depth) = simulation.take_next_events(limit) else { return Ok(None) };
+            if simulation.scratch.events.len() > 1 {
+                examine::examine(&stage::NextStep { simulation, depth }, &mut report);
+            }
+            simulation.step_of_any_width(depth, before, None).map(|()| Some(ControlFlow::Continue(())))
+        };
+        report.error = self.drive(until, Some(&mut stepper)).err();
         (report.steps, report.end_time) = (self.progress.steps - first_step, self.now());
         report.findings.sort_by_key(|finding| finding.verdict != Verdict::NoSerialOrder);
         Ok(report)
-    }
-
-    fn run_checked(&mut self, until: Until, end: Option<Time>, report: &mut TieReport) -> Result<(), Error> {
-        let last_step = self.progress.steps.saturating_add(until.step_limit());
-        while !self.progress.stopped && self.progress.steps < last_step {
-            if end.is_none() && self.is_idle()? {
-                break;
-            }
-            let before = self.calendar.stamp();
-            let Some(depth) = self.take_next_events(end.unwrap_or(Time::MAX)) else { break };
-            if self.scratch.events.len() > 1 {
-                examine::examine(&stage::NextStep { simulation: self, depth }, report);
-            }
-            if self.progress.warming_up && self.now() >= self.settings.warm_up {
-                // `run` knows how to end a warm-up.
-                self.calendar.put_back(&mut self.scratch.events, depth, Ties::Simultaneous, before);
-                self.run(until.or_steps(1))?;
-            } else {
-                self.step_of_any_width(depth, before, None)?;
-            }
-        }
-        self.run(until.or_steps(last_step - self.progress.steps)).map(drop)
     }
 }
 

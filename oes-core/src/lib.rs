@@ -1,4 +1,70 @@
-//! Object Event Simulation.
+//! Object Event Simulation: discrete-event models whose rules are pure functions.
+//!
+//! A model is a set of annotated structs. The [rule](model::Rule) of an event reads the state and returns
+//! [changes and follow-up events](effect). All events of a step see the same state, and their changes are
+//! applied together or not at all, so no result hangs on the order of simultaneous events.
+//!
+//! ```
+//! use oes_core::prelude::*;
+//!
+//! #[derive(Model, Clone, Serialize, Deserialize)]
+//! #[oes(objects(Tank), events(Pour))]
+//! struct Cellar;
+//!
+//! #[derive(Object, Clone, Serialize, Deserialize)]
+//! struct Tank {
+//!     litres: u32,
+//! }
+//!
+//! #[derive(Event, Clone, Serialize, Deserialize)]
+//! struct Pour {
+//!     from: Id<Tank>,
+//!     to: Id<Tank>,
+//! }
+//!
+//! impl Rule<Cellar> for Pour {
+//!     fn on(&self, cx: &Context<Cellar>) -> impl Effects<Cellar> {
+//!         let litres = cx[self.from].litres;
+//!         (self.from.litres().subtract(litres), self.to.litres().add(litres))
+//!     }
+//! }
+//!
+//! impl Setup for Cellar {
+//!     fn setup(init: &mut Init<Self>) -> Result<Self, Error> {
+//!         let a = init.create_named("a", Tank { litres: 10 });
+//!         let b = init.create_named("b", Tank { litres: 3 });
+//!         init.schedule([Pour { from: a, to: b }.at(5), Pour { from: b, to: a }.at(5)]);
+//!         Ok(Self)
+//!     }
+//! }
+//!
+//! let mut simulation = Simulation::<Cellar>::new((), 1)?;
+//! simulation.run(Until::empty())?;
+//!
+//! // Both rules saw the tanks as they were, so the contents have changed places.
+//! let litres: Vec<_> = simulation.state().objects::<Tank>().map(|(_, tank)| tank.litres).collect();
+//! assert_eq!(litres, [3, 10]);
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! # Where to look
+//!
+//! | To | See | Cargo feature |
+//! |---|---|---|
+//! | declare types, rules and the set-up | [`model`], [`effect`], [`state`], [`time`] | |
+//! | draw random numbers, collect figures | [`random`], [`stats`] | |
+//! | run, pace or check a model | [`kernel`] | `parallel` for threads, `checkpoint` to save |
+//! | see and snapshot each step | [`trace`] | |
+//! | let work compete for resources | [`activity`] | |
+//! | use a model inside another | [`component`] | |
+//! | wire blocks together | `actor` | `actor` |
+//! | read scenario files and tables | `input` | `input` |
+//! | replicate and compare scenarios | `experiment` | `experiment` |
+//! | draw a model, write an HTML report | `diagram`, `report` | `diagram`, `report` |
+//! | give a model a command line | `cli` | `cli` |
+//!
+//! All features are on by default. The crate re-exports the versions of [`rand`] and [`rand_distr`] that
+//! its streams work with.
 
 extern crate self as oes_core;
 

@@ -5,7 +5,8 @@ use std::alloc::System;
 use std::ops::ControlFlow;
 
 use oes_core::prelude::*;
-use oes_examples::events::{mm1::Mm1, workstation::Factory};
+use oes_examples::activities::service_desk::ServiceDesk;
+use oes_examples::events::{car_wash, hold, life, mm1::Mm1, workstation::Factory};
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, Stats, StatsAlloc};
 
 #[global_allocator]
@@ -54,18 +55,41 @@ fn growth(stats: Stats) -> usize {
     stats.bytes_allocated.saturating_sub(stats.bytes_deallocated)
 }
 
+/// Runs for `steps`, then on to ten times that length.
+fn assert_steady<M: Model>(params: M::Params, steps: u64) {
+    let whole = Region::new(ALLOCATOR);
+    let held = || whole.change().bytes_allocated - whole.change().bytes_deallocated;
+    let mut simulation = Simulation::<M>::new(params, 1).unwrap();
+    simulation.run(Until::steps(steps)).unwrap();
+    let (held_early, events_early) = (held(), simulation.event_count());
+
+    let rest = Region::new(ALLOCATOR);
+    simulation.run(Until::steps(9 * steps)).unwrap();
+    let (allocations, held_late) = (rest.change().allocations + rest.change().reallocations, held());
+    let events = simulation.event_count() - events_early;
+
+    // A queue that sets a new record, or a bucket of the event list in its first use, may still grow.
+    assert!(events >= 9 * steps, "{} ran dry", M::NAME);
+    assert!(allocations as u64 * 2000 < events, "{}: {allocations} allocations for {events} events", M::NAME);
+    assert!(
+        held_late < held_early + held_early / 4 + 4096,
+        "{}: {held_early} bytes, then {held_late}",
+        M::NAME
+    );
+}
+
 #[test]
 fn memory_stays_flat() {
     let watchdog =
         allocations::<Guarded>(|run| run.run(Until::steps(1_000_000)).is_ok() && run.pending_count() == 2);
     assert!(growth(watchdog) < 10_000, "a watchdog that is set again and again: {watchdog:?}");
 
-    // A queue that reaches a new length may still grow.
-    let queue = allocations::<Mm1>(|run| run.run(Until::steps(100_000)).is_ok());
-    let parts = allocations::<Factory>(|run| run.run(Until::steps(100_000)).is_ok());
-    for stats in [queue, parts] {
-        assert!(stats.allocations + stats.reallocations < 20, "events allocate: {stats:?}");
-    }
+    assert_steady::<Mm1>(Default::default(), 100_000);
+    assert_steady::<Factory>(Default::default(), 100_000);
+    assert_steady::<car_wash::CarWash>(Default::default(), 50_000);
+    assert_steady::<hold::Hold>(Default::default(), 100_000);
+    assert_steady::<life::Life>(life::LifeParams { size: 32, pattern: life::Pattern::Random }, 100);
+    assert_steady::<ServiceDesk>(Default::default(), 100_000);
 
     let traced = allocations::<Factory>(|run| {
         run.trace_each(Until::steps(20_000), |_| ControlFlow::Continue(())).is_ok()

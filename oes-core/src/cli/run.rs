@@ -51,6 +51,9 @@ pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> R
         events: simulation.event_count(),
         statistics: guarded(|| simulation.statistics())?,
     };
+    if arguments.format != Format::Text {
+        results.statistics.notes().for_each(|note| tell(&format!("note: {note}")));
+    }
     print(&results, M::NAME, arguments.format, out)
 }
 

@@ -13,7 +13,7 @@ use super::{Failure, Invocation};
 use crate::diagram::Diagram;
 use crate::experiment::{Results, Summary};
 use crate::kernel::Simulation;
-use crate::model::{Error, Model};
+use crate::model::{Error, Model, Params};
 use crate::report::{Report, Timeline};
 use crate::time::Time;
 
@@ -79,8 +79,11 @@ pub(super) fn execute<M: Model>(
 
 /// The results are worth a page even where the baseline cannot be set up again, as when a data file is gone.
 fn baseline_diagram<M: Model>(summary: &Summary) -> Option<Diagram> {
-    let params = serde_json::from_value(summary.scenarios.get(summary.baseline)?.parameters.clone().into());
-    let params = params.or_else(|_| <M::Params as crate::model::Params>::defaults()).map_err(Error::model);
+    let values = summary.scenarios.get(summary.baseline)?.parameters.clone();
+    let params = match M::Params::FIELDS {
+        [] => M::Params::defaults().map_err(Error::model),
+        _ => serde_json::from_value(values.into()).map_err(Error::model),
+    };
     let diagram = params.and_then(|params| Diagram::process(&Simulation::<M>::new(params, summary.seed)?));
     diagram.inspect_err(|error| tell(&format!("warning: the report has no diagram: {error}"))).ok()
 }

@@ -39,6 +39,8 @@ pub(super) enum Shape {
 pub(super) enum Stereotype {
     Model,
     Object,
+    /// Its pools hold a count, not objects.
+    Resource,
     Event,
     ExogenousEvent,
     Activity,
@@ -69,13 +71,13 @@ pub(super) struct End {
     pub(super) port: Option<usize>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub(super) enum ArrowKind {
     Rule(EdgeKind),
     /// From a port, or to one.
     Wire,
     /// From a field to the type that it refers to, with the multiplicity.
-    Reference(&'static str),
+    Reference(String),
 }
 
 impl Graph {
@@ -103,7 +105,7 @@ impl Graph {
     /// What formats without ports or marks write on the arrow.
     pub(super) fn caption(&self, arrow: &Arrow) -> String {
         let [source, target] = [arrow.from, arrow.to].map(|end| &self.nodes[end.node]);
-        let what = match (arrow.kind, &source.shape, &target.shape, arrow.from.port, arrow.to.port) {
+        let what = match (&arrow.kind, &source.shape, &target.shape, arrow.from.port, arrow.to.port) {
             (ArrowKind::Reference(count), _, _, Some(line), _) => {
                 format!("{} [{count}]", source.lines[line].split(':').next().unwrap_or_default())
             }
@@ -168,6 +170,7 @@ impl Stereotype {
         match self {
             Self::Model => "«model»",
             Self::Object => "«object type»",
+            Self::Resource => "«resource type»",
             Self::Event => "«event type»",
             Self::ExogenousEvent => "«exogenous event type»",
             Self::Activity => "«activity type»",

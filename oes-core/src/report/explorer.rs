@@ -84,12 +84,16 @@ impl Explorer {
                 arrows.insert((self.text(from), self.text(to), cancels));
             }
         }
+        let mut events: Vec<_> = step.events.iter().collect();
+        if events.len() > MOST_LINES {
+            events.sort_by_key(|occurrence| occurrence.outcome.changes.is_empty());
+        }
         let frame = Frame {
             number: after.step_count(),
             time: step.time,
             clock: step.time.to_string(),
             microstep: step.microstep,
-            events: excerpt(&step.events, |occurrence| self.event(occurrence)),
+            events: excerpt(&events, |occurrence| self.event(occurrence)),
             state: excerpt(&changed_first(step, &states), |(state, changed)| (self.line(state), *changed)),
             pending: excerpt(&pending, |event| self.line(event)),
             nodes,

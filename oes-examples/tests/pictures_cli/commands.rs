@@ -54,6 +54,17 @@ fn a_stored_experiment_has_the_report_of_a_fresh_one() {
 }
 
 #[test]
+fn failed_replications_are_on_the_page_and_in_the_exit_status() {
+    let output = attempt("car-wash report --until 200 --replications 2 --vary servers=1,5 --pending-limit 3");
+    let page = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(
+        page.contains("Failed replications: 2.") && page.contains("Replication 1 of servers=5"),
+        "{page}"
+    );
+}
+
+#[test]
 fn bad_input_is_refused_and_leaves_the_file_alone() {
     let folder = tempfile::tempdir().unwrap();
     let page = folder.path().join("page.html");

@@ -1,6 +1,7 @@
 use oes_core::diagram::Diagram;
 use oes_core::input::Scenario;
 use oes_core::prelude::*;
+use oes_examples::activities::load_haul_dump::LoadHaulDump;
 use oes_examples::events::workstation::Factory;
 
 /// `Tick` returns a `Batch`. It rings at every second tick, and retires only after the default sample.
@@ -119,6 +120,18 @@ fn fields_refer_to_classes_with_their_multiplicity() {
     assert!(
         arrows(&Diagram::classes::<Factory>()).contains(&"WorkStation -> Part: buffer [0..*]".to_owned())
     );
+}
+
+#[test]
+fn activities_show_their_roles_and_what_they_carry() {
+    let classes = arrows(&Diagram::classes::<LoadHaulDump>());
+    let of_load: Vec<_> = classes.iter().filter(|arrow| arrow.starts_with("Load ")).collect();
+    assert_eq!(of_load, ["Load -> Truck: truck [1]", "Load -> Loader: loader [1..2]"]);
+
+    let simulation = Simulation::<LoadHaulDump>::new(Scenario::new().params().unwrap(), 1).unwrap();
+    let process = arrows(&Diagram::process(&simulation).unwrap());
+    assert!(process.contains(&"Dump -> GoHome: conditional, waits for resources, keeps Truck".to_owned()));
+    assert_eq!(process.len(), 7);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use super::{Chord, NODE_SPACING, PORT_SPACING, Plan};
 const BEND_IN_PIXELS: i64 = 50;
 const MOST_ROUNDS: usize = 12;
 /// A round takes the square of the chords in work, so a large graph gets fewer.
-const MOST_WORK: usize = 10_000_000;
+const MOST_WORK: usize = 4_000_000;
 
 /// `lower` lies at least `distance` below `upper`.
 struct Stacking {

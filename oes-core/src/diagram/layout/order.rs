@@ -8,7 +8,7 @@ use super::{Chord, End, PORT_SPACING, Plan, Side};
 const CROSSING: i64 = 5;
 const MOST_ROUNDS: usize = 6;
 /// A round compares all pairs of chords, so a large graph gets fewer, and a huge one keeps its order.
-const MOST_COMPARISONS: usize = 40_000_000;
+const MOST_COMPARISONS: usize = 10_000_000;
 
 /// Where an end lies on the way round its gap: down the left wall and up the right one.
 type Station = (Side, i64, i32);

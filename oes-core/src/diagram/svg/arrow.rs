@@ -18,7 +18,7 @@ fn is_delayed(arrow: &Arrow) -> bool {
 /// The straight lengths at the tail and at the head that hold the marks and a corner.
 pub(super) fn clearance(arrow: &Arrow) -> [i32; 2] {
     let tail = DIAMOND * i32::from(arrow.conditional) + CLOCK * i32::from(is_delayed(arrow));
-    let head = match arrow.kind {
+    let head = match &arrow.kind {
         ArrowKind::Rule(EdgeKind::Plan) if arrow.carried.is_empty() => BARS,
         ArrowKind::Rule(EdgeKind::Plan) => BARS + Font::Note.width(&arrow.cargo()),
         ArrowKind::Reference(count) => Font::Note.width(count) + 4,
@@ -49,7 +49,7 @@ pub(super) fn draw(arrow: &Arrow, route: &[Point]) -> Pen {
     if !arrow.carried.is_empty() {
         pen.text(Font::Note, Align::End, (tip - HEAD - BARS - 3, level - 8), &arrow.cargo());
     }
-    match arrow.kind {
+    match &arrow.kind {
         ArrowKind::Rule(EdgeKind::Plan) => {
             pen.path("line", (tip - HEAD - 5, level - 6), "v12m-4 0v-12m-4 0v12")
         }

@@ -108,7 +108,7 @@ impl Figure {
         let width = heading.max(Font::Detail.widest(&node.lines)) + 2 * PADDING;
         let height = HEADING + if node.lines.is_empty() { 0 } else { 10 + LINE * node.lines.len() as i32 };
         let class = match stereotype {
-            Stereotype::Model | Stereotype::Object => "object",
+            Stereotype::Model | Stereotype::Object | Stereotype::Resource => "object",
             Stereotype::Event | Stereotype::ExogenousEvent => "event",
             Stereotype::Activity => "activity",
         };
@@ -166,7 +166,8 @@ impl Figure {
             pen.rectangle("hollow", (x - 4, top + level - 4), (8, 8), 0);
         }
         figure.pen.group(&[("class", "arrow")], "", &pen);
-        figure.room.width += 8;
+        // The ports stand out.
+        figure.room.width += if ports.is_empty() { 0 } else { 8 };
         figure
     }
 

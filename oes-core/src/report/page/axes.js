@@ -54,7 +54,7 @@ function onWidth(draw) {
 // A diagram shrinks to fit while its text stays legible, and scrolls beyond that.
 for (const view of all(".diagram")) {
   const width = view.firstElementChild.viewBox.baseVal.width;
-  view.firstElementChild.style.width = `clamp(${Math.round(width * 0.68)}px, 100%, ${width}px)`;
+  view.firstElementChild.style.width = `clamp(${Math.round(width * 0.65)}px, 100%, ${width}px)`;
   const hint = html(view.parentNode, "p", { class: "aside" }, "The diagram scrolls sideways.");
   view.before(hint);
   onWidth(() => (hint.hidden = view.scrollWidth <= view.clientWidth));

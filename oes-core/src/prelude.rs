@@ -1,5 +1,6 @@
 //! All that a model usually needs: `use oes_core::prelude::*;`.
 
+pub use rand::RngExt as _;
 pub use serde::{Deserialize, Serialize};
 
 pub use crate::activity::{Activity, ActivityRules, OffDuty, Pool, Preemption, Shift, Station, Task};

@@ -6,6 +6,7 @@ use clap::Args;
 use serde::Serialize;
 
 use super::Failure;
+use super::failure::tell_terminal;
 use super::options::{Format, Heading, RunOptions};
 use crate::input::spreadsheet::inert;
 use crate::kernel::tie_check::{Difference, TieReport};
@@ -31,6 +32,11 @@ struct Results {
 
 pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
     let mut simulation = arguments.run.simulation::<M>()?;
+    if simulation.horizon().is_none() && arguments.run.until.is_none() && arguments.run.steps.is_none() {
+        tell_terminal(
+            "note: the findings come when nothing is pending; --until or --steps ends the check earlier",
+        );
+    }
     let report = simulation.check_ties(arguments.run.until())?;
     conclude(Results { heading: Heading::of(&simulation)?, report }, M::NAME, arguments.format, out)
 }

@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use super::Failure;
 use super::options::RunOptions;
 use crate::diagram::Diagram;
-use crate::model::Model;
+use crate::model::{Error, Model};
 
 #[derive(Args)]
 #[command(
@@ -21,6 +21,9 @@ pub(super) struct Arguments {
     /// The form of the output
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    /// Writes to this file [default: standard output]
+    #[arg(long, value_name = "FILE")]
+    out: Option<std::path::PathBuf>,
     #[command(flatten)]
     run: RunOptions,
 }
@@ -54,5 +57,9 @@ pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> R
         Format::Dot => diagram.dot(),
         Format::Mermaid => diagram.mermaid(),
     };
-    Ok(out.write_all(text.as_bytes())?)
+    match &arguments.out {
+        None => Ok(out.write_all(text.as_bytes())?),
+        Some(file) => std::fs::write(file, text)
+            .map_err(|why| Error::input(format!("cannot write {}: {why}", file.display())).into()),
+    }
 }

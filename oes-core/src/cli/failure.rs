@@ -36,6 +36,13 @@ pub(super) fn tell(line: &str) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
+/// Gives a hint that only a person who watches needs.
+pub(super) fn tell_terminal(line: &str) {
+    if io::IsTerminal::is_terminal(&io::stderr()) {
+        tell(line);
+    }
+}
+
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         Self::Error(error)

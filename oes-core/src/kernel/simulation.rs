@@ -87,7 +87,13 @@ impl<M: Model> Simulation<M> {
             scratch: Scratch::default(),
         };
         simulation.apply(start.effects)?;
-        match guarded(|| simulation.statistics())?.repeated_name() {
+        let statistics = guarded(|| simulation.statistics()).map_err(|error| {
+            error.with_help(
+                "this was in `Setup::report`, which also runs at time 0 and in the warm-up, when figures are \
+                 absent; `Statistics::insert` takes an `Option`",
+            )
+        })?;
+        match statistics.repeated_name() {
             None => Ok(simulation),
             Some(name) => {
                 Err(Error::model(format!("{} has more than one statistic named `{name}`", M::type_name()))

@@ -88,7 +88,8 @@ pub trait Setup: Model {
     fn setup(init: &mut Init<Self>) -> Result<Self, Error>;
 
     /// Adds figures of the model's own, computed from the state and the other figures, whenever
-    /// statistics are read.
+    /// statistics are read. That includes time 0 and the warm-up, when means are absent. For a rate, divide
+    /// by [`Statistics::duration`], not by the clock.
     #[expect(unused_variables, reason = "the names document the parameters")]
     fn report(cx: &Context<'_, Self>, statistics: &mut Statistics) {}
 }

@@ -185,6 +185,20 @@ impl From<crate::random::DistError> for Error {
     }
 }
 
+/// An [input](Error::input) error, so that a set-up can refuse a parameter with `Err("…".into())`.
+impl From<&str> for Error {
+    fn from(message: &str) -> Self {
+        Self::input(message)
+    }
+}
+
+/// An [input](Error::input) error.
+impl From<String> for Error {
+    fn from(message: String) -> Self {
+        Self::input(message)
+    }
+}
+
 impl From<TimeError> for Error {
     fn from(error: TimeError) -> Self {
         Self::input(format!("not a time: {error}"))

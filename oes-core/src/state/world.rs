@@ -149,7 +149,7 @@ impl<M: Model> World<M> {
 
     /// The figures of this instance, named relative to it.
     pub(crate) fn statistics(&self, window: Window) -> Statistics {
-        let mut out = Statistics::default();
+        let mut out = Statistics::covering(window);
         self.vars.collectors(&mut |field, collector| collector.report("", field, window, &mut out));
         self.levels.iter().zip(M::LEVELS).for_each(|(level, name)| level.report("", name, window, &mut out));
         M::each_part(&self.parts, &mut |part| part.report(window, &mut out));

@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
 
-use super::Histogram;
+use super::{Histogram, Window};
 
 /// The figures of a run, by name, in the order of their declaration.
 ///
@@ -16,6 +16,7 @@ pub struct Statistics {
     /// The title of a table, and a name whose figures make one of its rows.
     pub(super) rows: Vec<(&'static str, String)>,
     notes: Vec<String>,
+    duration: Option<f64>,
 }
 
 impl Statistics {
@@ -27,6 +28,12 @@ impl Statistics {
     /// All names with their figures.
     pub fn iter(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
         self.figures.iter().map(|(name, value)| (name.as_str(), *value))
+    }
+
+    /// The time that the figures cover, from the end of the warm-up to the clock, unless that is none.
+    /// Divide a count by it to get a rate.
+    pub fn duration(&self) -> Option<f64> {
+        self.duration
     }
 
     /// The histogram of the tally with this name, if it [keeps one](super::Tally::with_histogram).
@@ -47,6 +54,13 @@ impl Statistics {
     /// Adds a figure. One that is not a finite number is absent.
     pub fn insert(&mut self, name: impl Into<String>, value: impl Into<Option<f64>>) {
         self.figures.push((name.into(), value.into().filter(|value| value.is_finite())));
+    }
+
+    pub(crate) fn covering(window: Window) -> Self {
+        Self {
+            duration: Some((window.end - window.start).as_f64()).filter(|span| *span > 0.0),
+            ..Self::default()
+        }
     }
 
     pub(crate) fn insert_histogram(&mut self, name: String, histogram: Histogram) {

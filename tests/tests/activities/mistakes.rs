@@ -56,6 +56,31 @@ fn stations_that_block_each_other_are_a_deadlock_though_shifts_go_on() {
 }
 
 #[test]
+fn a_deadlock_is_noted_while_other_work_goes_on() {
+    let notes = |patience: Option<f64>| {
+        let mut simulation = lab(&[(0, at_node(0)), (0, at_node(1)), (0, at_node(4))], |init| {
+            let [a, b, c] = ["a", "b", "c"].map(|name| init.pool(name, 1).id());
+            let patience = patience.map(|patience| Dist::constant(patience).unwrap());
+            vec![
+                Node::of(station(init, "take_a", a)).carrying_to(2),
+                Node::of(station(init, "take_b", b)).carrying_to(3),
+                Node::of(station_of_two(init, "p", [a, b]).patience(patience)),
+                Node::of(station_of_two(init, "q", [b, a])),
+                Node::of(station(init, "other", c)).then(&[4]),
+            ]
+        });
+        simulation.run(Until::time(9)).unwrap();
+        simulation.statistics().notes().collect::<String>()
+    };
+    let expected = "deadlock: these tasks can never release what they hold\n  \
+                    Step#1 at p holds a and needs b\n  Step#2 at q holds b and needs a";
+    let mut lines: Vec<_> = notes(None).lines().map(str::to_owned).collect();
+    lines[1..].sort();
+    assert_eq!(lines.join("\n"), expected);
+    assert_eq!(notes(Some(20.0)), "");
+}
+
+#[test]
 fn tasks_that_are_merely_left_waiting_are_noted() {
     let mut simulation = lab(&vec![(0, job(3)); 3], |init| {
         let servers = init.pool("servers", 1).shifts(shifts(&[(2, 0)])).id();

@@ -10,6 +10,7 @@ mod job;
 mod list;
 mod matching;
 mod pool;
+mod remark;
 mod report;
 mod standstill;
 mod station;

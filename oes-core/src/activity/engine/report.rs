@@ -84,23 +84,6 @@ fn report_usage(name: &str, mut usage: Usage, load: Load, window: Window, out: &
     out.insert(format!("{name}.blocked"), usage.blocked / usage.on_duty);
 }
 
-impl Engine {
-    /// Says so if tasks wait although nothing is being done for them.
-    fn note_on_waiting(&self) -> Option<String> {
-        const TASKS_SHOWN: usize = 5;
-        if self.stations.iter().any(|station| station.running > 0) {
-            return None;
-        }
-        let count: u32 = self.stations.iter().map(|station| station.waiting + station.joining).sum();
-        let waiting = self.stations.iter().flat_map(|station| station.queue(&self.jobs));
-        let shown = waiting.chain(self.joins.values().copied()).take(TASKS_SHOWN);
-        let lines: String = shown.map(|slot| format!("\n  {}", self.plight(slot))).collect();
-        let tasks = if count == 1 { "task is" } else { "tasks are" };
-        let more = if count as usize > TASKS_SHOWN { "\n  …" } else { "" };
-        (count > 0).then(|| format!("{count} {tasks} left waiting while none is in progress{lines}{more}"))
-    }
-}
-
 impl Part for Engine {
     fn open(&mut self, _: &str, claim_name: &mut dyn FnMut(&str, &str)) -> Result<(), Error> {
         let (pools, stations) = (self.pools.iter(), self.stations.iter());
@@ -132,7 +115,7 @@ impl Part for Engine {
         }
         self.stations.iter().for_each(|station| report_station(station, window, out));
         self.pools.iter().for_each(|pool| pool.report("", "", window, out));
-        self.note_on_waiting().into_iter().for_each(|note| out.add_note(note));
+        self.remark().into_iter().for_each(|note| out.add_note(note));
     }
 
     fn collectors_mut(&mut self, visit: &mut dyn FnMut(&mut dyn Collector)) {

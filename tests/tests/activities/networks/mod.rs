@@ -233,6 +233,26 @@ fn the_log_agrees_with_the_statistics_and_the_settings() {
 }
 
 #[test]
+fn a_noted_deadlock_never_clears() {
+    let mut noted = 0;
+    for_seeds(300, |seed| {
+        let (mut simulation, _) = network(seed, Ties::Simultaneous);
+        let mut is_noted = false;
+        for time in (0..2 * END).step_by(3) {
+            let goes_on = ends_well(simulation.run(Until::time(time))).is_some();
+            let notes: String = simulation.statistics().notes().collect();
+            assert!(notes.starts_with("deadlock") || !is_noted, "it has cleared by {time}");
+            is_noted = notes.starts_with("deadlock");
+            if !goes_on {
+                break;
+            }
+        }
+        noted += u32::from(is_noted);
+    });
+    assert!(noted >= 10, "only {noted} networks deadlock");
+}
+
+#[test]
 fn a_restored_run_equals_an_unbroken_one() {
     for_seeds(100, |seed| {
         let (mut unbroken, _) = network(seed, Ties::Simultaneous);

@@ -7,6 +7,7 @@ use super::engine::{Decision, Engine, Slot};
 use super::events::{Phase, shared_event};
 use super::kinds::{self, HasActivities};
 use super::leave::{Narrator, outline_change};
+use super::patience::Deadlines;
 use super::queue_check::QueueCheck;
 use crate::effect::{Agenda, Audit, Effects, Outcome, Settlement};
 use crate::model::outline::{EdgeKind, EventOutline};
@@ -26,7 +27,9 @@ impl<M: HasActivities> Rule<M> for Allocate {
         let engine = M::engine(&cx.world().parts);
         let (decision, again) = engine.decide(&kinds::judge(cx));
         let crowds = decision.evictions().iter().any(|victim| engine.station_of(victim.slot).room.is_some());
-        (Move { decision, again }, crowds.then(|| QueueCheck.now()))
+        let starting = if let Decision::Grant { slot, .. } = decision { Some(slot) } else { None };
+        let deadlines = (!again && !engine.fresh.is_empty()).then(|| Deadlines::new(cx, starting));
+        (Move { decision, again }, deadlines, crowds.then(|| QueueCheck.now()))
     }
 }
 

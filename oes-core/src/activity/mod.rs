@@ -41,9 +41,9 @@
 //! | Events | What they do |
 //! |---|---|
 //! | the model's own; starts, ends and rejections; shift changes, failures and repairs | plan tasks, release units, change capacities |
-//! | `Allocate` | makes one move: starts a task, or interrupts, admits or unblocks one |
+//! | `Allocate` | makes one move: starts a task, or interrupts, admits or unblocks one; the last schedules abandonments |
 //! | abandonments | remove the tasks whose patience has run out |
-//! | `QueueCheck` | rejects what exceeds a waiting room, and schedules abandonments |
+//! | `QueueCheck` | rejects what exceeds a waiting room |
 //!
 //! An event in one row occurs only when none of the rows above is pending at that instant.
 
@@ -59,6 +59,7 @@ mod kinds;
 mod leave;
 mod log;
 pub mod network;
+mod patience;
 mod plan;
 mod queue_check;
 mod setup;

@@ -177,6 +177,17 @@ fn a_victim_keeps_what_it_carries_unless_that_is_needed() {
 }
 
 #[test]
+fn a_carried_unit_can_be_preempted_as_soon_as_it_is_in_use() {
+    let mut simulation = lab(&[(0, at_node(0)), (1, Arrival { node: 2, ..urgent(1) })], |init| {
+        let cart = init.pool("carts", 1).id();
+        let load = Node::of(station(init, "load", cart)).taking(2).carrying_to(1);
+        let haul = Node::of(station(init, "haul", cart).preemption(Preemption::Resume)).taking(5);
+        vec![load, haul, Node::of(station(init, "rush", cart))]
+    });
+    assert_eq!(spans(&mut simulation), ["0-2", "2-3", "2-8"]);
+}
+
+#[test]
 fn very_many_starts_at_one_instant_are_not_a_zeno_chain() {
     let arrivals = vec![(1, job(1)); 3000];
     let simulation = try_lab(Settings::default().with_zeno_limit(2000), &arrivals, |init| {

@@ -19,6 +19,13 @@ fn a_task_leaves_only_if_it_still_waits_after_the_allocation_at_its_deadline() {
 }
 
 #[test]
+fn tasks_with_one_deadline_leave_together_however_long_they_have_waited() {
+    let wide = Arrival { units: Some(2), ..patient(2) };
+    let mut simulation = desk(2, &[(0, job(5)), (1, wide), (3, patient(0))], |desk| desk);
+    assert_eq!(spans(&mut simulation), ["0-5", "abandoned 3", "abandoned 3"]);
+}
+
+#[test]
 fn a_deadline_that_is_met_does_not_move_the_clock() {
     let mut simulation = desk(1, &[(0, job(2)), (0, patient(100))], |desk| desk);
     simulation.run(Until::empty()).unwrap();

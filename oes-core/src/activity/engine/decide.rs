@@ -51,10 +51,11 @@ impl Engine {
         }
         let Some((slot, holds, evictions)) = first else { return (Decision::Nothing, false) };
         let station = self.station_of(slot);
+        // What a task carries can be taken from it once it runs.
         let again = again
             || !evictions.is_empty()
             || station.at_door > 0
-            || (self.has_interrupts && !self.job(slot).holds.is_empty())
+            || ((self.has_interrupts || station.preemptible) && !self.job(slot).holds.is_empty())
             || (station.waiting > 1 && !self.is_exhausted(station, &holds));
         (Decision::Grant { slot, holds, evictions }, again)
     }

@@ -42,14 +42,12 @@ impl Order {
     }
 
     /// Whatever frees units or removes the task ahead asks for an allocation itself, so a task that joins
-    /// the back of a queue need not.
+    /// the back of a queue need not, unless it needs a deadline.
     #[inline]
     fn follow_ups_at(&self, station: &StationState) -> (bool, bool) {
         let terms = &self.request.terms;
-        (
-            !station.hides(terms),
-            station.room.is_some() || station.patience.is_some() || terms.patience.is_some(),
-        )
+        let has_deadline = station.patience.is_some() || terms.patience.is_some();
+        (has_deadline || !station.hides(terms), station.room.is_some())
     }
 
     #[inline]

@@ -70,7 +70,7 @@ impl<A: Activity, Before, Carried> Plan<A, Before, Carried> {
     pub fn patience(mut self, patience: impl IntoTime) -> Self {
         match patience.into_time() {
             Ok(patience) => self.order.request.terms.patience = Some(patience),
-            Err(why) => self.order.mistake = Some(super::queue_check::bad_patience(&A::type_name(), why)),
+            Err(why) => self.order.mistake = Some(super::patience::bad_patience(&A::type_name(), why)),
         }
         self
     }

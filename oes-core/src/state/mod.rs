@@ -2,6 +2,8 @@
 
 mod book;
 pub(crate) mod index;
+mod instances;
+mod part;
 mod participation;
 mod store;
 mod to_value;
@@ -9,9 +11,11 @@ mod value;
 mod world;
 
 pub use book::Book;
+pub use instances::Instances;
+pub use part::{Outlook, Part};
 pub use store::Store;
 pub use value::{Names, ObjectState, Value, short_type_name};
-pub use world::{Instances, Outlook, Part, World};
+pub use world::World;
 
 pub(crate) use participation::{Participation, exceeded};
 pub(crate) use value::{Commas, OneLine};

@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Names, ObjectState, Participation, Value, short_type_name};
+use super::{Names, ObjectState, Outlook, Participation, Value, short_type_name};
 use crate::model::{Context, Error, ErrorKind, Fields, HasObject, Id, Model, Object, RawId, guarded};
 use crate::random::Key;
 use crate::stats::{Collector, Level, Statistics, Window};
@@ -25,59 +25,6 @@ pub struct World<M: Model> {
     /// From the seed, the replication and the path. It also tells instances apart.
     #[serde(skip)]
     pub(crate) key: Key,
-}
-
-/// A store of objects, the book of an event type, or the instances of a component.
-#[doc(hidden)]
-pub trait Part {
-    /// Ends the set-up. `claim_name` takes each kind of thing and name that must be unique.
-    fn open(&mut self, prefix: &str, claim_name: &mut dyn FnMut(&str, &str)) -> Result<(), Error>;
-
-    fn seed(&mut self, _run_key: Key, _instance_key: Key) {}
-
-    fn name_of(&self, _prefix: &str, _type_name: &str, _id: RawId) -> Option<String> {
-        None
-    }
-
-    /// Adds figures, named relative to the world that has this part.
-    fn report(&self, _window: Window, _out: &mut Statistics) {}
-    fn collectors_mut(&mut self, _visit: &mut dyn FnMut(&mut dyn Collector)) {}
-    /// Adds the path and type of each component instance, parents first.
-    fn instances(&self, _out: &mut Vec<(String, String)>) {}
-    /// Shows the state that modelling layers keep, here and in components, with the instance's prefix.
-    fn layers(&self, _prefix: &str, _visit: &mut dyn FnMut(&str, &dyn std::any::Any)) {}
-    /// Takes back the objects and ids of a step that failed.
-    fn drop_reservations(&mut self) {}
-    fn describe(&self, _names: &dyn Names, _out: &mut Vec<ObjectState>) {}
-
-    /// How many pending events, such as shift changes, do not by themselves keep a run going.
-    fn routine_events(&self) -> usize {
-        0
-    }
-
-    fn outlook(&self, _now: Time) -> Outlook {
-        Outlook::Idle
-    }
-
-    /// Passes the state of each modelling layer, here and in component instances.
-    fn each_layer(&mut self, _visit: &mut dyn FnMut(&mut dyn Any)) {}
-}
-
-/// What a model has before it when only routine events are pending, if any.
-#[doc(hidden)]
-#[derive(Debug)]
-pub enum Outlook {
-    Idle,
-    Deadlock(Error),
-    /// Something waits for a routine event.
-    Moving,
-}
-
-impl Outlook {
-    /// What still moves may yet free what is stuck elsewhere.
-    fn and(self, other: Self) -> Self {
-        if matches!(self, Self::Idle) || matches!(other, Self::Moving) { other } else { self }
-    }
 }
 
 impl<M: Model> World<M> {
@@ -251,80 +198,4 @@ pub(crate) fn finite_levels<T: Fields>(fields: &T, name: impl FnOnce() -> String
             format!("a level must be a finite number: `{}` of {} is {height}", T::LEVELS[level], name());
         Err(Error::new(ErrorKind::Overflow, message))
     })
-}
-
-/// The instances of one component type.
-#[doc(hidden)]
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(bound = "", transparent)]
-pub struct Instances<C: Model>(pub(crate) Vec<World<C>>);
-
-impl<C: Model> Default for Instances<C> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
-
-/// The last segment of the instance's path.
-fn own_name<C: Model>(world: &World<C>) -> &str {
-    world.path().rsplit('.').next().unwrap_or_default()
-}
-
-impl<C: Model> Part for Instances<C> {
-    fn open(&mut self, _: &str, claim_name: &mut dyn FnMut(&str, &str)) -> Result<(), Error> {
-        self.0.iter().for_each(|world| claim_name("component instance", own_name(world)));
-        Ok(())
-    }
-
-    fn seed(&mut self, run_key: Key, _: Key) {
-        self.0.iter_mut().for_each(|world| world.seed(run_key));
-    }
-
-    fn name_of(&self, _: &str, type_name: &str, id: RawId) -> Option<String> {
-        let world = self.0.get(id.0 as usize).filter(|_| type_name == std::any::type_name::<Self>())?;
-        Some(world.path().to_owned())
-    }
-
-    fn report(&self, window: Window, out: &mut Statistics) {
-        self.0
-            .iter()
-            .for_each(|world| out.append(&format!("{}.", own_name(world)), world.statistics(window)));
-    }
-
-    fn collectors_mut(&mut self, visit: &mut dyn FnMut(&mut dyn Collector)) {
-        self.0.iter_mut().for_each(|world| world.collectors_mut(visit));
-    }
-
-    fn instances(&self, out: &mut Vec<(String, String)>) {
-        for world in &self.0 {
-            out.push((world.path().to_owned(), C::type_name()));
-            world.instances(out);
-        }
-    }
-
-    fn layers(&self, _: &str, visit: &mut dyn FnMut(&str, &dyn std::any::Any)) {
-        for world in &self.0 {
-            C::each_part(&world.parts, &mut |part| part.layers(&world.prefix, visit));
-        }
-    }
-
-    fn drop_reservations(&mut self) {
-        self.0.iter_mut().for_each(World::drop_reservations);
-    }
-
-    fn describe(&self, _: &dyn Names, out: &mut Vec<ObjectState>) {
-        self.0.iter().for_each(|world| world.describe(out));
-    }
-
-    fn routine_events(&self) -> usize {
-        self.0.iter().map(World::routine_events).sum()
-    }
-
-    fn outlook(&self, now: Time) -> Outlook {
-        self.0.iter().map(|world| world.outlook(now)).fold(Outlook::Idle, Outlook::and)
-    }
-
-    fn each_layer(&mut self, visit: &mut dyn FnMut(&mut dyn Any)) {
-        self.0.iter_mut().for_each(|world| world.each_layer(visit));
-    }
 }

@@ -174,9 +174,9 @@ impl<M: Wiring> Context<'_, M> {
             (*takes == TypeId::of::<T>()).then_some((*actor, accept))
         });
         if inlets.clone().next().is_none() {
-            Error::model(format!("the network has no inlet for {}", short_type_name(type_name::<T>())))
-                .with_help("add one with `inlet`, or with `receive` for the output of a component")
-                .raise();
+            let message = format!("the network has no inlet for {}", short_type_name(type_name::<T>()));
+            let help = "add one with `inlet`, or with `receive` for the output of a component";
+            self.abort(Error::model(message).with_help(help));
         }
         let feeds = inlets.filter_map(|(actor, accept)| Some(Update::Feed(actor, accept(token, self)?)));
         (each(feeds), React.now())

@@ -35,6 +35,7 @@ enum Role {
 }
 
 impl Role {
+    /// Fails the step, or panics with the message where there is no step to fail.
     #[cold]
     fn abort(self, error: super::Error) -> ! {
         assert!(self != Self::Reader, "{error}");
@@ -76,6 +77,12 @@ impl<'a, M: Model> Context<'a, M> {
         let side = Self::new(self.world, self.now, false);
         side.begin(key.sibling(purpose), number);
         side
+    }
+
+    /// Ends a method that the user may also call outside a step, where `raise` would print nothing.
+    #[inline(always)]
+    pub(crate) fn abort(&self, error: super::Error) -> ! {
+        self.role.abort(error)
     }
 
     #[inline(always)]
@@ -185,7 +192,6 @@ impl<'a, M: Model> Context<'a, M> {
         match rand::distr::Bernoulli::new(probability) {
             Ok(coin) => self.sample(&coin),
             Err(_) => self
-                .role
                 .abort(super::Error::model(format!("the probability {probability} is not between 0 and 1"))),
         }
     }

@@ -196,3 +196,10 @@ fn a_set_up_must_build_its_network_once() {
     let twice = Simulation::with_setup((), 1, |init| init.network().and(init.network()).map(|()| Forgetful));
     assert!(twice.unwrap_err().to_string().contains("twice"));
 }
+
+#[test]
+#[should_panic(expected = "the network has no inlet for u8")]
+fn feeding_no_inlet_from_outside_a_step_says_why() {
+    let simulation = crate::bench::build_with(Settings::default(), |_| ()).unwrap();
+    let _ = simulation.state().feed(&1u8);
+}

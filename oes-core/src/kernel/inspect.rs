@@ -96,7 +96,7 @@ impl<M: Model> Simulation<M> {
     }
 
     /// The path and the type's name of each component instance, parents first.
-    pub fn instances(&self) -> Vec<(String, String)> {
+    pub(crate) fn instances(&self) -> Vec<(String, String)> {
         let mut instances = Vec::new();
         self.world.instances(&mut instances);
         instances
@@ -104,7 +104,8 @@ impl<M: Model> Simulation<M> {
 
     /// From now on, each tally of the variables and of the present objects keeps a histogram, which
     /// finds its own range unless the model gave it one.
-    pub fn keep_histograms(&mut self) {
+    #[cfg(feature = "report")]
+    pub(crate) fn keep_histograms(&mut self) {
         self.world.collectors_mut(&mut |collector| collector.keep_histograms());
     }
 

@@ -42,7 +42,7 @@ impl Until {
         Self::empty().or_steps(count)
     }
 
-    /// Also ends after this many steps.
+    /// Also ends after this many steps, in place of any earlier limit on them.
     pub fn or_steps(self, count: u64) -> Self {
         Self { steps: count, ..self }
     }

@@ -148,6 +148,8 @@ impl<M: Model> Simulation<M> {
     }
 
     /// The state, as a rule would see it: `sim.state()[id]`, `sim.state().vars()`.
+    ///
+    /// Each call starts the same random stream afresh, which no rule draws from.
     pub fn state(&self) -> Context<'_, M> {
         Context::for_reading(&self.world, self.now())
     }
@@ -155,11 +157,6 @@ impl<M: Model> Simulation<M> {
     /// The settings.
     pub fn settings(&self) -> &Settings {
         &self.settings
-    }
-
-    /// The time at which the model's set-up ends a run, if it names one.
-    pub fn horizon(&self) -> Option<Time> {
-        self.progress.horizon
     }
 
     /// How many steps have been taken.
@@ -178,6 +175,9 @@ impl<M: Model> Simulation<M> {
     }
 
     /// The figures from the end of the warm-up to the clock. During the warm-up all are absent.
+    ///
+    /// # Panics
+    /// If the model's own [`report`](crate::model::Setup::report) does.
     pub fn statistics(&self) -> Statistics {
         let mut statistics = self.world.statistics(Window { start: self.settings.warm_up, end: self.now() });
         if self.progress.warming_up {

@@ -16,17 +16,24 @@ pub enum TimeError {
 }
 
 /// A number of time units: an integer, a float, which rounds to the nearest tick, or a [`Time`].
+///
+/// No other type can implement it, as the event list relies on the range of the result.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a time or a delay",
     note = "give an integer, a float or a `Time`; draw from a distribution with `cx.sample(&distribution)`"
 )]
-pub trait IntoTime {
+pub trait IntoTime: Sealed {
     /// Converts to a time at or after zero.
     ///
     /// # Errors
     /// If the number is negative, not finite, or past the range.
     fn into_time(self) -> Result<Time, TimeError>;
 }
+
+pub trait Sealed {}
+
+impl Sealed for Time {}
+impl Sealed for f64 {}
 
 impl IntoTime for Time {
     #[inline]
@@ -72,6 +79,8 @@ fn refusal(units: f64) -> TimeError {
 
 macro_rules! integers_into_time {
     ($($integer:ty)*) => {$(
+        impl Sealed for $integer {}
+
         impl IntoTime for $integer {
             #[inline]
             fn into_time(self) -> Result<Time, TimeError> {

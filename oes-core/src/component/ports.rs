@@ -7,7 +7,7 @@ use crate::model::{Caused, Event, HasEvent, Model, Pending};
 use crate::state::index::Off;
 use crate::state::{Names, Value};
 
-#[doc(hidden)]
+/// A component that lists `E` in its `#[oes(inputs(…))]`. The derive implements it.
 #[diagnostic::on_unimplemented(
     message = "`{E}` is not an input port of the component `{Self}`",
     note = "a component is reached only through the event types in its `#[oes(inputs(…))]`"

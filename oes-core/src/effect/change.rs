@@ -12,6 +12,8 @@ use crate::state::{Names, Value, World, broken_invariant};
 use crate::time::Time;
 
 /// A change to one field; see [`FieldRef`](super::FieldRef).
+///
+/// Its type parameters may change between releases: return it as `impl Effects`.
 #[derive(Debug)]
 #[must_use = "a change does nothing unless a rule returns it"]
 pub struct Change<O, V, const N: usize, E> {

@@ -94,42 +94,55 @@ pub trait Setup: Model {
     fn report(cx: &Context<'_, Self>, statistics: &mut Statistics) {}
 }
 
-#[doc(hidden)]
+/// A model that lists `T` among its objects. The derive implements it; name it in the bounds of code that
+/// serves several models.
 #[diagnostic::on_unimplemented(
     message = "`{T}` is not an object type of the model `{Self}`",
     note = "list it on the model: `#[oes(objects({T}))]`; a component's objects are private to it"
 )]
 pub trait HasObject<T: Object>: Model {
     /// The position in the model's list.
+    #[doc(hidden)]
     const INDEX: u32;
 
+    #[doc(hidden)]
     fn store(parts: &Self::Parts) -> &Store<T>;
+    #[doc(hidden)]
     fn store_mut(parts: &mut Self::Parts) -> &mut Store<T>;
 }
 
-#[doc(hidden)]
+/// A model that lists `E` among its events; see [`HasObject`].
 #[diagnostic::on_unimplemented(
     message = "`{E}` is not an event type of the model `{Self}`",
     note = "list it on the model: `#[oes(events({E}))]`; reach a component with `instance.send(…)`"
 )]
 pub trait HasEvent<E: Event>: Model {
+    #[doc(hidden)]
     fn book(parts: &Self::Parts) -> &Book<E>;
+    #[doc(hidden)]
     fn book_mut(parts: &mut Self::Parts) -> &mut Book<E>;
+    #[doc(hidden)]
     fn wrap(pending: Pending<E>) -> Self::Event;
+    #[doc(hidden)]
     fn unwrap(event: &Self::Event) -> Option<&Pending<E>>;
+    #[doc(hidden)]
     fn respond(event: &E, cx: &Context<'_, Self>) -> impl Effects<Self>;
 }
 
-#[doc(hidden)]
+/// A model that lists `C` among its components; see [`HasObject`].
 #[diagnostic::on_unimplemented(
     message = "`{C}` is not a component of the model `{Self}`",
     note = "list it on the model: `#[oes(components({C}))]`"
 )]
 pub trait HasComponent<C: Model>: Model {
+    #[doc(hidden)]
     fn instances(parts: &Self::Parts) -> &Instances<C>;
+    #[doc(hidden)]
     fn instances_mut(parts: &mut Self::Parts) -> &mut Instances<C>;
     /// An event of an instance as one of this model. An output becomes this model's own event.
+    #[doc(hidden)]
     fn adopt(instance: u32, event: C::Event) -> Self::Event;
+    #[doc(hidden)]
     fn inner(event: &Self::Event) -> Option<(u32, &C::Event)>;
 }
 

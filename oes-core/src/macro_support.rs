@@ -8,15 +8,37 @@ pub use serde;
 
 pub use crate::activity::support::{self as activity, Payloads};
 #[cfg(feature = "actor")]
-pub use crate::actor::{HasNetwork, Network, React, Wake};
-pub use crate::component::{Input, Instance, Output, Ports};
-pub use crate::effect::{Effects, FieldRef, Variables};
+pub use crate::actor::{
+    events::{React, Wake},
+    state::{HasNetwork, Network},
+};
+pub use crate::component::ports::Ports;
+pub use crate::component::{Input, Instance, Output};
+pub use crate::effect::field::Variables;
+pub use crate::effect::{Effects, FieldRef};
+pub use crate::model::declaration::EventVisitor;
+pub use crate::model::event::{Participant, Pending};
+pub use crate::model::id::{Handle, Identified};
+pub use crate::model::object::{Field, Fields};
 pub use crate::model::outline::{EventOutline, FieldOutline, ModelOutline};
+pub use crate::model::params::ParamInfo;
+// Without a path to `Recurs`, the compiler calls `Exogenous` sealed when the attribute is missing.
+pub use crate::model::recurrence::{Caused, Recurring, Recurs};
+pub use crate::model::rule::respond;
 pub use crate::model::scope::{Nested, Scope};
-pub use crate::model::*;
+pub use crate::model::{
+    Cancellable, Context, Error, Event, HasComponent, HasEvent, HasObject, Id, Init, Model, Object, Params,
+    Rule, Setup, Watched,
+};
+pub use crate::state::book::Book;
 pub use crate::state::index::{ByTime, ByValue, ByValueAndTime, Off};
-pub use crate::state::{Book, Instances, ObjectState, Outlook, Part, Store, World, short_type_name};
-pub use crate::stats::{Collector, Measure, Statistics};
+pub use crate::state::instances::Instances;
+pub use crate::state::part::{Outlook, Part};
+pub use crate::state::store::Store;
+pub use crate::state::value::{ObjectState, short_type_name};
+pub use crate::state::world::World;
+pub use crate::stats::collector::Collector;
+pub use crate::stats::{Measure, Statistics};
 
 use crate::state::index::Values;
 

@@ -27,6 +27,7 @@ impl Serialize for ActorId {
 /// The time of an actor's timer has come.
 #[derive(Event, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[oes(cancellable)]
+#[doc(hidden)]
 pub struct Wake {
     actor: ActorId,
     timer: u64,
@@ -41,6 +42,7 @@ impl Wake {
 /// The actors of the next stamp fire. It is late, so that the stamp has all tokens of the model's events.
 #[derive(Event, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[oes(coalescing, priority = 1_000_000)]
+#[doc(hidden)]
 pub struct React;
 
 impl<M: Wiring> Rule<M> for Wake {

@@ -12,7 +12,7 @@
 
 mod bridge;
 mod builder;
-mod events;
+pub(crate) mod events;
 mod firing;
 pub mod library;
 mod outline;
@@ -20,18 +20,18 @@ mod plan;
 mod ports;
 mod reaction;
 mod stamp;
-mod state;
+pub(crate) mod state;
 mod stored;
 mod token;
 
 pub use bridge::Component;
 pub use builder::{Builder, Feedback, Wiring};
-#[doc(hidden)]
-pub use events::{React, Wake};
 pub use firing::Firing;
 pub use outline::{ActorOutline, NetworkOutline, WireOutline};
 pub use ports::{Ports, Wire};
 pub use reaction::Actor;
-#[doc(hidden)]
-pub use state::{HasNetwork, Network};
 pub use token::Token;
+
+#[cfg(feature = "diagram")]
+pub(crate) use events::{React, Wake};
+use state::HasNetwork;

@@ -5,10 +5,10 @@
 //! [`Instance::send`], and has a rule for each [`Output`].
 
 mod instance;
-mod ports;
+pub(crate) mod ports;
 
 pub use instance::Instance;
-pub use ports::{Input, Message, Output, Ports};
+pub use ports::{Input, Message, Output};
 
 use crate::effect::Within;
 use crate::model::outline::ModelOutline;

@@ -1,30 +1,36 @@
 //! What a model declares: objects, events, parameters, rules and its set-up.
 
 mod context;
-mod declaration;
+pub(crate) mod declaration;
 mod error;
-mod event;
-mod id;
+pub(crate) mod event;
+pub(crate) mod id;
 mod init;
-mod object;
+pub(crate) mod object;
 pub mod outline;
-mod params;
-mod recurrence;
-mod rule;
+pub(crate) mod params;
+pub(crate) mod recurrence;
+pub(crate) mod rule;
 pub(crate) mod scope;
 
 pub use context::Context;
-pub use declaration::{EventVisitor, HasComponent, HasEvent, HasObject, Model, Setup};
+pub use declaration::{HasComponent, HasEvent, HasObject, Model, Setup};
 pub use error::{Error, ErrorKind};
-pub use event::{Cancellable, Event, Participant, Pending, Watched};
-pub use id::{Handle, Id, Identified, RawId};
+pub use event::{Cancellable, Event, Watched};
+pub use id::Id;
 pub use init::Init;
-pub use object::{Field, Fields, Object};
-pub use params::{ParamInfo, Params};
-pub use recurrence::{Caused, Exogenous, Origin, Recurrence, Recurring, Recurs};
-pub use rule::{Rule, respond};
+pub use object::Object;
+pub use params::Params;
+pub use recurrence::{Exogenous, Recurrence};
+pub use rule::Rule;
 
+pub(crate) use declaration::EventVisitor;
 pub(crate) use error::guarded;
-pub(crate) use id::ID_MARK;
+pub(crate) use event::{Participant, Pending};
+pub(crate) use id::{ID_MARK, Identified, RawId};
+pub(crate) use object::{Field, Fields};
+#[cfg(feature = "report")]
+pub(crate) use params::ParamInfo;
+pub(crate) use recurrence::{Caused, Origin, Recurring};
 
 pub use oes_macros::{Event, Model, Object, Params};

@@ -1,25 +1,24 @@
 //! The state of a model: its objects, its variables and what it knows of its pending events.
 
-mod book;
+pub(crate) mod book;
 pub(crate) mod index;
-mod instances;
-mod part;
+pub(crate) mod instances;
+pub(crate) mod part;
 mod participation;
-mod store;
+pub(crate) mod store;
 mod to_value;
-mod value;
-mod world;
+pub(crate) mod value;
+pub(crate) mod world;
 
-pub use book::Book;
-pub use instances::Instances;
-pub use part::{Outlook, Part};
-pub use store::Store;
-pub use value::{Names, ObjectState, Value, short_type_name};
-pub use world::World;
+pub use value::{ObjectState, Value};
 
+pub(crate) use book::Book;
+pub(crate) use instances::Instances;
+pub(crate) use part::{Outlook, Part};
 pub(crate) use participation::{Participation, exceeded};
-pub(crate) use value::{Commas, OneLine};
-pub(crate) use world::{broken_invariant, finite_levels, path_of, state_of};
+pub(crate) use store::Store;
+pub(crate) use value::{Commas, Names, OneLine, short_type_name};
+pub(crate) use world::{World, broken_invariant, finite_levels, path_of, state_of};
 
 /// A field that rules `push` to, `pop` from and `remove` from.
 pub type Queue<T> = std::collections::VecDeque<T>;

@@ -200,6 +200,6 @@ fn a_set_up_must_build_its_network_once() {
 #[test]
 #[should_panic(expected = "the network has no inlet for u8")]
 fn feeding_no_inlet_from_outside_a_step_says_why() {
-    let simulation = crate::bench::build_with(Settings::default(), |_| ()).unwrap();
+    let simulation = build(|_| ()).unwrap();
     let _ = simulation.state().feed(&1u8);
 }

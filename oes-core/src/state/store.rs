@@ -6,7 +6,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 use slotmap::{DefaultKey, KeyData, SecondaryMap};
 
 use super::world::{broken_invariant, finite_levels, state_of};
@@ -17,9 +17,9 @@ use crate::time::Time;
 
 #[doc(hidden)]
 #[derive(Clone, Serialize, Deserialize)]
-#[serde(bound = "")]
+#[serde(bound = "", try_from = "Listed<T>")]
 pub struct Store<T: Object> {
-    #[serde(with = "as_list")]
+    #[serde(serialize_with = "as_list")]
     objects: SecondaryMap<DefaultKey, (RawId, T)>,
     created: u64,
     slots: u32,
@@ -250,22 +250,38 @@ impl<T: Object> Part for Store<T> {
 }
 
 /// Stores objects as a list, so that checkpoints do not depend on slotmap's own format.
-mod as_list {
-    use serde::{Deserialize, Deserializer, Serializer};
+fn as_list<T: Object, S: Serializer>(
+    objects: &SecondaryMap<DefaultKey, (RawId, T)>,
+    to: S,
+) -> Result<S::Ok, S::Error> {
+    to.collect_seq(objects.values())
+}
 
-    use super::{DefaultKey, Object, RawId, SecondaryMap, key};
+/// A store as it is read, before its ids decide how much memory it takes.
+#[derive(Deserialize)]
+#[serde(bound = "")]
+struct Listed<T: Object> {
+    objects: Vec<(RawId, T)>,
+    created: u64,
+    slots: u32,
+    free_slots: Vec<u32>,
+    named: Vec<Named>,
+    totals: Vec<Total>,
+}
 
-    type Objects<T> = SecondaryMap<DefaultKey, (RawId, T)>;
+impl<T: Object> TryFrom<Listed<T>> for Store<T> {
+    type Error = String;
 
-    pub(super) fn serialize<T: Object, S: Serializer>(
-        objects: &Objects<T>,
-        to: S,
-    ) -> Result<S::Ok, S::Error> {
-        to.collect_seq(objects.values())
-    }
-
-    pub(super) fn deserialize<'de, T: Object, D: Deserializer<'de>>(from: D) -> Result<Objects<T>, D::Error> {
-        Ok(Vec::<(RawId, T)>::deserialize(from)?.into_iter().map(|entry| (key(entry.0), entry)).collect())
+    fn try_from(listed: Listed<T>) -> Result<Self, String> {
+        let Listed { objects, created, slots, free_slots, named, totals } = listed;
+        let mut taken = free_slots.clone();
+        taken.extend(objects.iter().map(|(id, _)| id.slot()));
+        taken.sort_unstable();
+        if !taken.into_iter().eq(1..=slots) {
+            return Err(format!("the ids of its {} objects contradict each other", T::type_name()));
+        }
+        let objects = objects.into_iter().map(|entry| (key(entry.0), entry)).collect();
+        Ok(Self { objects, created, slots, free_slots, reserved: Reserved::default(), named, totals })
     }
 }
 

@@ -115,10 +115,10 @@ impl<O, const N: usize> FieldRef<O, Counter, N> {
 }
 
 impl<O, const N: usize> FieldRef<O, Tally, N> {
-    /// Records an observation, such as a [`Time`] or a float, which must be finite.
+    /// Records an observation, a [`Time`], an integer or a float, which must be finite.
     #[inline(always)]
-    pub fn record(self, value: impl Into<f64>) -> Change<O, Tally, N, Record> {
-        self.change(Record(value.into()))
+    pub fn record(self, value: impl Number) -> Change<O, Tally, N, Record> {
+        self.change(Record(value.measure()))
     }
 }
 

@@ -1,11 +1,12 @@
 use serde::Serialize;
 
 use super::claim::Op;
+use crate::stats::Measure;
 use crate::time::Time;
 
-/// The type of a field that rules can `add` to: an integer of up to 64 bits, `f64`, or [`Time`].
-#[diagnostic::on_unimplemented(message = "`{Self}` is not a number that changes can add to")]
-pub trait Number: Copy + Serialize + Send + Sync + 'static {
+/// A number that rules can `add` to a field or `record` in a tally: an integer of up to 64 bits, `f64`, or [`Time`].
+#[diagnostic::on_unimplemented(message = "`{Self}` is not an integer, an `f64` or a `Time`")]
+pub trait Number: Copy + Measure + Serialize + Send + Sync + 'static {
     #[doc(hidden)]
     fn claim_add(self, amount: Self, subtract: bool) -> Op<'static>;
 

@@ -32,7 +32,7 @@ struct Results {
 
 pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
     let mut simulation = arguments.run.simulation::<M>()?;
-    if simulation.horizon().is_none() && arguments.run.until.is_none() && arguments.run.steps.is_none() {
+    if simulation.end_time(arguments.run.until())?.is_none() && arguments.run.steps.is_none() {
         tell_terminal(
             "note: the findings come when nothing is pending; --until or --steps ends the check earlier",
         );

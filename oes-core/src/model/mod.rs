@@ -29,7 +29,7 @@ pub(crate) use error::guarded;
 pub(crate) use event::{Participant, Pending};
 pub(crate) use id::{ID_MARK, Identified, RawId};
 pub(crate) use object::{Field, Fields};
-#[cfg(feature = "report")]
+#[cfg(any(feature = "checkpoint", feature = "input"))]
 pub(crate) use params::ParamInfo;
 pub(crate) use recurrence::{Caused, Origin, Recurring};
 

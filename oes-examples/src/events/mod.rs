@@ -2,6 +2,7 @@
 
 pub mod car_wash;
 pub mod hold;
+pub mod inventory;
 pub mod life;
 pub mod mm1;
 pub mod workstation;
@@ -18,4 +19,5 @@ pub(crate) fn visit(visitor: &mut impl Visitor) {
     visitor.model::<hold::Hold>("A constant number of pending events");
     visitor.model::<life::Life>("Life on a torus, all cells in one step");
     visitor.model::<car_wash::CarWash>("A car wash as an event graph");
+    visitor.model::<inventory::Inventory>("An (s, S) inventory with backorders and costs");
 }

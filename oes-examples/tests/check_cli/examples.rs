@@ -14,6 +14,7 @@ const SCENARIOS: &[(&str, &str)] = &[
     ("mm1", "arrival_rate=4e8 service_rate=5e8"),
     ("hold", "pending=10 delay=SHORT"),
     ("life", "size=3"),
+    ("inventory", "interarrival=SHORT lead_time=SHORT reorder_point=2 order_up_to=5"),
     ("car-wash", "interarrival=SHORT wash=uniform_int(0,9)"),
     ("car-wash-days", "interarrival=SHORT wash=uniform_int(0,9) opening=20 sites=2"),
     ("car-wash-days", "interarrival=SHORT wash=SHORT opening=9 sites=2 shorter_queue=true carry_over=true"),

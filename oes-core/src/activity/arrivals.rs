@@ -21,9 +21,26 @@ pub struct Rate {
 /// Arrivals are found by inverting the cumulative rate, which is exact: a quiet period cannot carry a long
 /// gap into a busy one.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Unchecked")]
 pub struct ArrivalRate {
     rates: Vec<Rate>,
     cycle: Option<Time>,
+}
+
+/// An arrival rate as a scenario gives it.
+#[derive(Deserialize)]
+#[serde(rename = "ArrivalRate", deny_unknown_fields)]
+struct Unchecked {
+    rates: Vec<Rate>,
+    cycle: Option<Time>,
+}
+
+impl TryFrom<Unchecked> for ArrivalRate {
+    type Error = Error;
+
+    fn try_from(Unchecked { rates, cycle }: Unchecked) -> Result<Self, Error> {
+        Self::new(rates, cycle)
+    }
 }
 
 impl ArrivalRate {
@@ -103,6 +120,14 @@ mod tests {
     fn rates(rates: &[(u32, f64)], cycle: Option<u32>) -> ArrivalRate {
         let rates = rates.iter().map(|&(from, rate)| Rate { from: from.into(), rate });
         ArrivalRate::new(rates, cycle.map(Time::from)).unwrap()
+    }
+
+    #[test]
+    fn a_rate_that_is_read_is_checked() {
+        let read = |text: &str| serde_json::from_str::<ArrivalRate>(text).map_err(|error| error.to_string());
+        assert_eq!(read(r#"{"rates": [{"from": 1, "rate": 2}]}"#), Ok(rates(&[(1, 2.0)], None)));
+        assert!(read(r#"{"rates": [{"from": 0, "rate": 1}], "cycle": 0}"#).unwrap_err().contains("cycle"));
+        assert!(read(r#"{"rates": [{"from": 0, "rate": -1}]}"#).unwrap_err().contains("zero or more"));
     }
 
     #[test]

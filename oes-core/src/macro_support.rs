@@ -6,7 +6,11 @@ use serde::forward_to_deserialize_any;
 
 pub use serde;
 
-pub use crate::activity::support::{self as activity, Payloads};
+pub mod activity {
+    pub use crate::activity::support::*;
+}
+
+pub use crate::activity::support::Payloads;
 #[cfg(feature = "actor")]
 pub use crate::actor::{
     events::{React, Wake},

@@ -38,7 +38,7 @@ macro_rules! handle {
 
             fn state<'a, M: HasActivities>(self, cx: &Context<'a, M>) -> &'a $State {
                 let state = M::engine(&cx.world().parts).$list.get(self.index as usize);
-                state.unwrap_or_else(|| foreign(stringify!($Name)).raise())
+                state.unwrap_or_else(|| cx.abort(foreign(stringify!($Name))))
             }
         }
 

@@ -14,7 +14,7 @@ use crate::model::{Context, Event, HasEvent, Model};
 use crate::state::{ObjectState, Outlook, Value, World};
 use crate::time::Time;
 
-#[doc(hidden)]
+/// A model that lists at least one activity; see [`HasObject`](crate::model::HasObject).
 #[diagnostic::on_unimplemented(
     message = "the model `{Self}` has no activities",
     note = "list them on the model: `#[oes(activities(…))]`"
@@ -27,13 +27,16 @@ pub trait HasActivities:
     + HasEvent<UnitRepair>
 {
     /// The activities, in the order listed.
+    #[doc(hidden)]
     const KINDS: &'static [Kind<Self>];
 
+    #[doc(hidden)]
     fn engine(parts: &Self::Parts) -> &Engine;
+    #[doc(hidden)]
     fn engine_mut(parts: &mut Self::Parts) -> &mut Engine;
 }
 
-#[doc(hidden)]
+/// A model that lists `A` among its activities; see [`HasObject`](crate::model::HasObject).
 #[diagnostic::on_unimplemented(
     message = "`{A}` is not an activity of the model `{Self}`",
     note = "list it on the model: `#[oes(activities({A}))]`"
@@ -42,9 +45,12 @@ pub trait HasActivity<A: Activity>:
     HasActivities + HasEvent<Start<A>> + HasEvent<End<A>> + HasEvent<Abandon<A>> + HasEvent<Reject<A>>
 {
     /// The position in `KINDS`.
+    #[doc(hidden)]
     const POSITION: u32;
 
+    #[doc(hidden)]
     fn payloads(parts: &Self::Parts) -> &Payloads<A>;
+    #[doc(hidden)]
     fn payloads_mut(parts: &mut Self::Parts) -> &mut Payloads<A>;
 }
 

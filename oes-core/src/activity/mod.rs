@@ -69,6 +69,7 @@ pub use arrivals::{ArrivalRate, Rate};
 pub use declaration::{Activity, ActivityRules, Fit, Needs, Role, Units};
 pub use duty::DutyChange;
 pub use handles::{Case, Pool, Station};
+pub use kinds::{HasActivities, HasActivity};
 pub use log::{TaskOutcome, TaskRecord};
 pub use oes_macros::Activity;
 pub use plan::{Plan, Split};
@@ -76,8 +77,7 @@ pub use setup::{OffDuty, PoolSetup, Preemption, Shift, StationSetup};
 pub use task::{Candidate, Task};
 
 /// What the derives' output refers to.
-#[doc(hidden)]
-pub mod support {
+pub(crate) mod support {
     pub use super::allocate::Allocate;
     pub use super::declaration::RoleInfo;
     pub use super::duty::{ShiftChange, UnitFailure, UnitRepair};

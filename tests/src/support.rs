@@ -8,7 +8,7 @@ const REFERENCE_REPLICATIONS: f64 = 2000.0;
 /// The statistics of `count` replications of seed 1, each with `end_time` added.
 pub fn replicate<M: Model>(params: &M::Params, warm_up: u32, until: Until, count: u64) -> Vec<Statistics> {
     let run = |replication| {
-        let settings = Settings::default().with_replication(replication).with_warm_up(warm_up.into());
+        let settings = Settings::default().with_replication(replication).with_warm_up(warm_up);
         let mut simulation = Simulation::<M>::new(params.clone(), settings)?;
         simulation.run(until)?;
         let mut statistics = simulation.statistics();

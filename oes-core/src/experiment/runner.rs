@@ -149,7 +149,7 @@ impl<'a> Runner<'a> {
     fn behaviour(&self) -> u32 {
         const EVENTS: u64 = 10_000;
         let Experiment { subject, settings, until, .. } = self.experiment;
-        let settings = settings.clone().with_warm_up(Default::default());
+        let settings = settings.clone().with_warm_up(0);
         let mut hasher = crc32fast::Hasher::new();
         for scenario in std::collections::BTreeSet::from([0, subject.scenarios.len() - 1]) {
             let Ok(finish) = subject.begin(scenario, settings.clone(), *until, EVENTS) else { continue };

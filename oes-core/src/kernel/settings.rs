@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::Error;
 use crate::random::Key;
-use crate::time::Time;
+use crate::time::{IntoTime, Time};
 
 /// How a simulation runs, apart from the model's parameters.
 ///
@@ -71,10 +71,15 @@ impl Settings {
         with_seed(seed: u64);
         with_replication(replication: u64);
         with_ties(ties: Ties);
-        with_warm_up(warm_up: Time);
         with_zeno_limit(zeno_limit: u32);
         with_pending_limit(pending_limit: usize);
         with_threads(threads: usize);
+    }
+
+    /// Sets [`warm_up`](Self::warm_up). A simulation refuses one that is negative or not finite.
+    #[must_use]
+    pub fn with_warm_up(self, warm_up: impl IntoTime) -> Self {
+        Self { warm_up: warm_up.into_time().unwrap_or(Time::MAX), ..self }
     }
 
     pub(crate) fn key(&self) -> Key {

@@ -76,7 +76,8 @@ impl<M: Model> Simulation<M> {
         setup: impl FnOnce(&mut Init<M>) -> Result<M, Error>,
     ) -> Result<Self, Error> {
         let settings = settings.into();
-        Time::new(settings.warm_up).map_err(|error| Error::input(format!("the warm-up {error}")))?;
+        Time::new(settings.warm_up)
+            .map_err(|_| Error::input("the warm-up must be a time from 0 to 9.2e9"))?;
         let start = Init::run(params, String::new(), settings.key(), setup)?;
         let warming_up = settings.warm_up > Time::ZERO;
         let mut simulation = Self {

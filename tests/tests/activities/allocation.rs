@@ -204,7 +204,7 @@ fn unfinished_work_counts_and_a_warm_up_cuts_it() {
     let names = ["desk.completed", "desk.in_progress", "servers.utilization", "desk.queue_length.max"];
     assert_eq!(figures(&simulation, names), [3.0, 1.0, 7.0 / 9.0, 0.0]);
 
-    let simulation = try_lab(Settings::default().with_warm_up(10.into()), &[(8, job(6))], |init| {
+    let simulation = try_lab(Settings::default().with_warm_up(10), &[(8, job(6))], |init| {
         let servers = init.individuals("servers", [Unit { speed: 1.0 }]).id();
         vec![Node::of(station(init, "desk", servers))]
     });

@@ -295,7 +295,7 @@ fn receivers_lose_tokens_independently() {
 
 #[test]
 fn recorders_start_afresh_after_the_warm_up() {
-    let mut simulation = build_with(Settings::default().with_warm_up(4.into()), |net| {
+    let mut simulation = build_with(Settings::default().with_warm_up(4), |net| {
         let input = source(net, "input", &[(1, 100), (2, 6), (6, 50), (6, 3)]);
         net.add("count", input, counter());
         net.add("tally", input, tally());

@@ -44,7 +44,7 @@ impl Setup for Bell {
 }
 
 fn bell(echoes: &[u32]) -> Simulation<Bell> {
-    let mut simulation = Simulation::new((), Settings::default().with_warm_up(2.into())).unwrap();
+    let mut simulation = Simulation::new((), Settings::default().with_warm_up(2)).unwrap();
     simulation.apply(each(echoes.iter().map(|time| Echo(*time).at(*time)))).unwrap();
     simulation
 }

@@ -40,7 +40,7 @@ fn a_checkpoint_after_any_step_with_destroyed_objects_ties_and_cancelled_events_
     );
 
     for ties in [Ties::Simultaneous, Ties::Fifo, Ties::Lifo] {
-        let mut unbroken = shop(Settings::default().with_ties(ties).with_warm_up(6.into()));
+        let mut unbroken = shop(Settings::default().with_ties(ties).with_warm_up(6));
         while unbroken.now() < 20.into() {
             assert_same_future(restored(&unbroken), unbroken.clone(), Until::steps(40));
             unbroken.step().unwrap();
@@ -50,7 +50,7 @@ fn a_checkpoint_after_any_step_with_destroyed_objects_ties_and_cancelled_events_
 
 #[test]
 fn a_run_that_is_restored_at_every_half_unit_of_time_ends_as_the_unbroken_one() {
-    let settings = Settings::from(8).with_warm_up(6.into());
+    let settings = Settings::from(8).with_warm_up(6);
     let (mut broken, mut unbroken) = (shop(settings.clone()), shop(settings));
     for halves in 0..=60 {
         broken.run(Until::time(f64::from(halves) / 2.0)).unwrap();
@@ -91,10 +91,7 @@ fn check_cases(check: &dyn Fn(Settings, u64)) {
     let result = TestRunner::new(Config { max_shrink_iters: 16, ..config }).run(
         &cases,
         |(seed, ties, warm_up, at)| {
-            check(
-                Settings::from(seed).with_ties(ties).with_warm_up((warm_up * 4).into()),
-                (at * at * 400.0) as u64,
-            );
+            check(Settings::from(seed).with_ties(ties).with_warm_up(warm_up * 4), (at * at * 400.0) as u64);
             Ok(())
         },
     );

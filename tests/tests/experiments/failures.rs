@@ -39,8 +39,7 @@ fn a_panic_fails_only_its_replication() {
 
 #[test]
 fn a_failure_carries_all_that_replays_it() {
-    let settings =
-        Settings::from(4).with_ties(Ties::Lifo).with_warm_up(Time::new(0.5).unwrap()).with_zeno_limit(9);
+    let settings = Settings::from(4).with_ties(Ties::Lifo).with_warm_up(0.5).with_zeno_limit(9);
     let experiment = draws(&[("extra", "it's")], &[("fail_below", &["0", "2"])]).settings(settings);
     let summary = experiment.until(Until::time(3).or_steps(8)).replications(2).run().unwrap().summary();
     assert_eq!(

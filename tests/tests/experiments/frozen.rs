@@ -138,7 +138,7 @@ pub fn fixture(name: &str) -> PathBuf {
 }
 
 fn at_the_checkpoint() -> Simulation<Shop> {
-    let mut simulation = shop(Settings::from(3).with_replication(2).with_warm_up(5.into()));
+    let mut simulation = shop(Settings::from(3).with_replication(2).with_warm_up(5));
     simulation.run(Until::steps(50)).unwrap();
     simulation
 }

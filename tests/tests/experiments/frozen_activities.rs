@@ -55,7 +55,7 @@ impl Setup for Clinic {
 }
 
 fn clinic() -> Simulation<Clinic> {
-    Simulation::new((), Settings::default().with_warm_up(5.into())).unwrap()
+    Simulation::new((), Settings::default().with_warm_up(5)).unwrap()
 }
 
 pub fn at_the_checkpoint() -> Simulation<Clinic> {

@@ -83,7 +83,7 @@ fn input_that_a_set_up_refuses_stops_the_experiment_before_it_starts() {
     let experiment =
         draws(&[], &[("data", &["none", "no-such.csv"])]).on_progress(|_, _| panic!("it started"));
     assert_refused(experiment.run(), &["scenario data=no-such.csv: no-such.csv"]);
-    let late = draws(&[], &[]).settings(Settings::default().with_warm_up(5.into())).until(Until::time(5));
+    let late = draws(&[], &[]).settings(Settings::default().with_warm_up(5)).until(Until::time(5));
     assert_refused(late.run(), &["the warm-up lasts until 5"]);
     assert_refused(draws(&[], &[]).until(Until::time(-1)).run(), &["negative"]);
 }

@@ -278,7 +278,7 @@ fn a_broken_invariant_names_the_instance_and_undoes_the_step_in_all() {
 #[test]
 fn a_warm_up_reaches_nested_instances() {
     let build = |init: &mut Init<Plant>| init.component::<Line>("north", ()).map(drop);
-    let simulation = try_plant(Settings::default().with_warm_up(150.into()), &build).unwrap();
+    let simulation = try_plant(Settings::default().with_warm_up(150), &build).unwrap();
     assert_eq!(figures(simulation, Until::end())("north.second.noise.count"), 1.0);
 }
 

@@ -196,7 +196,7 @@ fn the_check_does_not_change_the_run() {
     for (until, warm_up) in
         [(Until::time(200.5), 50), (Until::steps(300), 0), (Until::time(99).or_steps(150), 20)]
     {
-        let settings = Settings::default().with_warm_up(warm_up.into());
+        let settings = Settings::default().with_warm_up(warm_up);
         let mut checked = Simulation::<Factory>::new(params(&values), settings).unwrap();
         let mut plain = checked.clone();
         assert!(checked.check_ties(until).unwrap().checked_steps > 10);

@@ -112,7 +112,7 @@ fn an_error_in_a_trace_carries_the_last_steps() {
 #[test]
 fn a_failed_step_after_the_warm_up_leaves_the_clock_at_its_end() {
     let events = (Deliver(1).at(1), Delay(-1.0).at(9));
-    let mut simulation = Lab::default().under(Settings::default().with_warm_up(5.into()), events);
+    let mut simulation = Lab::default().under(Settings::default().with_warm_up(5), events);
     assert_eq!(simulation.run(Until::empty()).unwrap_err().time(), Some(9.into()));
     assert_eq!((simulation.now(), simulation.pending_count()), (5.into(), 1));
 }
@@ -142,4 +142,13 @@ fn a_level_must_start_finite() {
         Ok(Lab::default())
     };
     assert_eq!(Simulation::with_setup((), 1, setup).unwrap_err().kind(), ErrorKind::Overflow);
+}
+
+#[test]
+fn a_warm_up_that_is_no_time_is_refused() {
+    for warm_up in [-1.0, f64::NAN, 1e10] {
+        let settings = Settings::default().with_warm_up(warm_up);
+        let error = Simulation::with_setup((), settings, |_| Ok(Lab::default())).unwrap_err();
+        assert_eq!(error.to_string(), "the warm-up must be a time from 0 to 9.2e9");
+    }
 }

@@ -7,7 +7,7 @@ use crate::lab::*;
 /// The statistics of a tally that observes these values, one per time unit from time 1.
 fn observed(tally: Tally, warm_up: u32, values: impl IntoIterator<Item = f64>) -> Statistics {
     let events = each(values.into_iter().zip(1..).map(|(value, time)| Observe(value).at(time)));
-    let settings = Settings::default().with_warm_up(warm_up.into());
+    let settings = Settings::default().with_warm_up(warm_up);
     let mut simulation = Lab { tally, ..Lab::default() }.under(settings, events);
     simulation.run(Until::empty()).unwrap();
     simulation.statistics()
@@ -88,7 +88,7 @@ fn the_warm_up_forgets_what_came_before_its_time() {
 #[test]
 fn the_warm_up_resets_statistics_but_not_state() {
     let events = (Deliver(2).at(4), Deliver(3).at(16), Series(true).at(7));
-    let mut simulation = Lab::default().under(Settings::default().with_warm_up(10.into()), events);
+    let mut simulation = Lab::default().under(Settings::default().with_warm_up(10), events);
     simulation.apply(tank(&simulation).fills().increment()).unwrap();
     simulation.run(Until::time(9)).unwrap();
     assert!(simulation.statistics().iter().all(|(_, value)| value.is_none()));

@@ -154,7 +154,7 @@ fn a_level_is_weighted_up_to_the_end_of_the_run() {
 #[test]
 fn a_cancelled_event_never_moves_the_clock() {
     for warm_up in [0, 50] {
-        let settings = Settings::default().with_warm_up(warm_up.into());
+        let settings = Settings::default().with_warm_up(warm_up);
         let mut simulation = Lab::default().under(settings, (Reply.at(2), Timeout.at(100)));
         assert_eq!((simulation.run(Until::empty()), simulation.now()), (Ok(Ending::Empty), 2.into()));
     }

@@ -52,8 +52,7 @@ fn a_trace_in_two_parts_equals_the_whole() {
 #[test]
 fn a_traced_run_equals_an_untraced_one() {
     let untraced =
-        Simulation::<Factory>::new(FactoryParams::default(), Settings::from(4).with_warm_up(30.into()))
-            .unwrap();
+        Simulation::<Factory>::new(FactoryParams::default(), Settings::from(4).with_warm_up(30)).unwrap();
     for until in
         [Until::time(200), Until::steps(50), Until::time(200).or_steps(5), Until::time(200).or_steps(50)]
     {

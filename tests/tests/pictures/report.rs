@@ -62,7 +62,7 @@ fn a_short_run_shows_every_step_and_each_settled_height() {
 
 #[test]
 fn a_long_run_is_windowed_and_says_so_but_its_figures_are_whole() {
-    let simulation = Simulation::<Saw>::new((), Settings::from(1).with_warm_up(1001.into())).unwrap();
+    let simulation = Simulation::<Saw>::new((), Settings::from(1).with_warm_up(1001)).unwrap();
     let report = Report::of_run(&simulation, Until::time(101_000)).unwrap();
     let (html, data) = (report.html(), data(&report));
     assert!(html.len() < 1_000_000, "{} bytes", html.len());

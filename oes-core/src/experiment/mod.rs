@@ -10,7 +10,7 @@
 //! # fn study<Desk: Model>() -> Result<(), Error> {
 //!
 //! let grid = Grid::default().vary("servers", [2, 3, 4]);
-//! let results = Experiment::on_grid::<Desk>(&grid)?.replications(100).run()?;
+//! let results = Experiment::on_grid::<Desk>(&grid)?.with_replications(100).run()?;
 //! println!("{}", results.summary());
 //! # Ok(())
 //! # }
@@ -99,7 +99,7 @@ impl Experiment {
 
     /// Sets the seed, warm-up, tie policy and limits of every run; a bare seed will do. The experiment
     /// itself numbers the replications, from 0, and gives each one thread.
-    pub fn settings(self, settings: impl Into<Settings>) -> Self {
+    pub fn with_settings(self, settings: impl Into<Settings>) -> Self {
         Self { settings: settings.into().with_replication(0).with_threads(1), ..self }
     }
 
@@ -109,34 +109,34 @@ impl Experiment {
     }
 
     /// Sets the number of replications of each scenario, or the number to start with if a
-    /// [precision](Self::precision) is asked for. The default is 10.
-    pub fn replications(self, replications: u64) -> Self {
+    /// [precision](Self::with_precision) is asked for. The default is 10.
+    pub fn with_replications(self, replications: u64) -> Self {
         Self { replications, ..self }
     }
 
     /// Adds replications to all scenarios until each has this precision. Several can be asked for.
-    pub fn precision(mut self, precision: Precision) -> Self {
+    pub fn with_precision(mut self, precision: Precision) -> Self {
         self.precision.push(precision);
         self
     }
 
-    /// Gives up on a [precision](Self::precision) at this many replications. The default is 10,000.
-    pub fn max_replications(self, count: u64) -> Self {
+    /// Gives up on a [precision](Self::with_precision) at this many replications. The default is 10,000.
+    pub fn with_max_replications(self, count: u64) -> Self {
         Self { max_replications: Some(count), ..self }
     }
 
     /// Sets the confidence level of the intervals. The default is 0.95.
-    pub fn confidence(self, confidence: f64) -> Self {
+    pub fn with_confidence(self, confidence: f64) -> Self {
         Self { confidence, ..self }
     }
 
     /// Compares the other scenarios with the one at this position. The default is 0, the first.
-    pub fn baseline(self, baseline: usize) -> Self {
+    pub fn with_baseline(self, baseline: usize) -> Self {
         Self { baseline, ..self }
     }
 
     /// Sets how many replications run at once. The default is the number of cores.
-    pub fn threads(self, threads: usize) -> Self {
+    pub fn with_threads(self, threads: usize) -> Self {
         Self { threads: Some(threads.max(1)), ..self }
     }
 

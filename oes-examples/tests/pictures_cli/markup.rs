@@ -69,7 +69,7 @@ pub fn run_report() -> Report {
 
 pub fn experiment_report() -> Report {
     let experiment = Experiment::on_grid::<Markup>(&Grid::default().vary("name", [NAME, "plain"])).unwrap();
-    let summary = experiment.replications(2).run().unwrap().summary();
+    let summary = experiment.with_replications(2).run().unwrap().summary();
     Report::of_experiment::<Markup>(&summary, Some(&diagrams()[0])).unwrap()
 }
 

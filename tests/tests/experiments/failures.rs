@@ -7,7 +7,7 @@ use crate::{csv, draws};
 
 /// Asserts that just the replications whose draw `fails` are missing, and are listed with `cause`.
 fn assert_isolated(results: &Results, fails: impl Fn(f64) -> bool, cause: &str) {
-    let clean = draws(&[], &[]).replications(20).run().unwrap().values(0, "value");
+    let clean = draws(&[], &[]).with_replications(20).run().unwrap().values(0, "value");
     let expected: Vec<_> = clean.iter().map(|value| value.filter(|value| !fails(*value))).collect();
     assert_eq!(results.values(0, "value"), expected);
 
@@ -23,7 +23,7 @@ fn assert_isolated(results: &Results, fails: impl Fn(f64) -> bool, cause: &str) 
 
 #[test]
 fn an_error_in_a_rule_fails_only_its_replication() {
-    let results = draws(&[("fail_below", "0.3")], &[]).replications(20).threads(2).run().unwrap();
+    let results = draws(&[("fail_below", "0.3")], &[]).with_replications(20).with_threads(2).run().unwrap();
     assert_isolated(&results, |value| value < 0.3, "too low");
 }
 
@@ -32,7 +32,7 @@ fn a_panic_fails_only_its_replication() {
     for (parameter, cause) in
         [("panic_above", "panicked: drew"), ("unreadable_above", "panicked: unreadable")]
     {
-        let results = draws(&[(parameter, "0.8")], &[]).replications(20).threads(2).run().unwrap();
+        let results = draws(&[(parameter, "0.8")], &[]).with_replications(20).with_threads(2).run().unwrap();
         assert_isolated(&results, |value| value > 0.8, cause);
     }
 }
@@ -40,8 +40,8 @@ fn a_panic_fails_only_its_replication() {
 #[test]
 fn a_failure_carries_all_that_replays_it() {
     let settings = Settings::from(4).with_ties(Ties::Lifo).with_warm_up(0.5).with_zeno_limit(9);
-    let experiment = draws(&[("extra", "it's")], &[("fail_below", &["0", "2"])]).settings(settings);
-    let summary = experiment.until(Until::time(3).or_steps(8)).replications(2).run().unwrap().summary();
+    let experiment = draws(&[("extra", "it's")], &[("fail_below", &["0", "2"])]).with_settings(settings);
+    let summary = experiment.until(Until::time(3).or_steps(8)).with_replications(2).run().unwrap().summary();
     assert_eq!(
         summary.failures().last().unwrap().replay.join(" "),
         "run --seed 4 --replication 1 --until 3 --steps 8 --warm-up 0.5 --ties lifo --zeno-limit 9 \

@@ -168,8 +168,8 @@ impl Setup for Coins {
 fn coins() -> Experiment {
     Experiment::on_grid::<Coins>(&Grid::default().vary("patience", [1, 10]))
         .unwrap()
-        .replications(6)
-        .threads(1)
+        .with_replications(6)
+        .with_threads(1)
 }
 
 #[test]

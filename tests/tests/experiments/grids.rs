@@ -9,7 +9,7 @@ use crate::{assert_refused, csv, draws};
 #[test]
 fn a_grid_has_every_combination_and_the_last_parameter_changes_fastest() {
     let experiment = draws(&[("shift", "9")], &[("source", &["1", "2"]), ("shift", &["10", "20"])]);
-    let results = experiment.replications(2).run().unwrap();
+    let results = experiment.with_replications(2).run().unwrap();
     assert_eq!(
         csv(&results),
         "scenario,source,shift,replication,end_time,value,high,error\n\
@@ -24,7 +24,7 @@ fn a_grid_has_every_combination_and_the_last_parameter_changes_fastest() {
 
 #[test]
 fn the_summary_prints_as_tables() {
-    let experiment = draws(&[("source", "0.25")], &[("shift", &["0", "1.5"])]).replications(3);
+    let experiment = draws(&[("source", "0.25")], &[("shift", &["0", "1.5"])]).with_replications(3);
     insta::assert_snapshot!(experiment.run().unwrap().summary(), @r"
     draw: 3 replications of 2 scenarios, seed 1, 95% intervals
 
@@ -49,7 +49,7 @@ fn no_text_in_the_table_is_a_formula_and_no_column_name_repeats() {
     let names = ["=1+1", "@A1", "extra", "error", "end_time"];
     let experiment = draws(&[("source", "1"), ("shift", "-3")], &[("extra", &names)]);
     assert_eq!(
-        csv(&experiment.replications(1).run().unwrap()),
+        csv(&experiment.with_replications(1).run().unwrap()),
         "scenario,parameter.extra,replication,end_time,value,high,'=1+1,'@A1,extra,statistic.error,model.end_time,error\n\
          0,'=1+1,0,1,-2,1,7,,,,,\n1,'@A1,0,1,-2,1,,7,,,,\n2,extra,0,1,-2,1,,,7,,,\n\
          3,error,0,1,-2,1,,,,7,,\n4,end_time,0,1,-2,1,,,,,7,\n"
@@ -75,7 +75,7 @@ fn sizes_past_the_limits_are_refused_before_any_work() {
         &["the limit is 100000"],
     );
     assert_refused(Experiment::new::<Draw>(std::iter::repeat(defaults())), &["100000"]);
-    assert_refused(draws(&[], &[]).replications(u64::MAX).run(), &["limit of 10000000"]);
+    assert_refused(draws(&[], &[]).with_replications(u64::MAX).run(), &["limit of 10000000"]);
 }
 
 #[test]
@@ -83,7 +83,7 @@ fn input_that_a_set_up_refuses_stops_the_experiment_before_it_starts() {
     let experiment =
         draws(&[], &[("data", &["none", "no-such.csv"])]).on_progress(|_, _| panic!("it started"));
     assert_refused(experiment.run(), &["scenario data=no-such.csv: no-such.csv"]);
-    let late = draws(&[], &[]).settings(Settings::default().with_warm_up(5)).until(Until::time(5));
+    let late = draws(&[], &[]).with_settings(Settings::default().with_warm_up(5)).until(Until::time(5));
     assert_refused(late.run(), &["the warm-up lasts until 5"]);
     assert_refused(draws(&[], &[]).until(Until::time(-1)).run(), &["negative"]);
 }

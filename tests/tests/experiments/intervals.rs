@@ -16,11 +16,18 @@ fn a_95_percent_interval_covers_the_truth_in_95_percent_of_1000_experiments() {
     let (mut means, mut differences) = (0, 0);
     for seed in 0..1000 {
         let experiment = draws(&[], &[("source", &["normal(mean=100, sd=2)", "normal(mean=103, sd=5)"])]);
-        let summary = experiment.settings(seed).replications(5).threads(1).run().unwrap().summary();
+        let summary =
+            experiment.with_settings(seed).with_replications(5).with_threads(1).run().unwrap().summary();
         means += u32::from(covers(summary.scenarios[0].statistics.get("value"), 100.0));
         // Other seeds, as common random numbers would make this count a copy of the first.
         let experiment = draws(&[], &[("source", &["normal(mean=100, sd=2)", "normal(mean=103, sd=5)"])]);
-        let summary = experiment.settings(1000 + seed).replications(5).threads(1).run().unwrap().summary();
+        let summary = experiment
+            .with_settings(1000 + seed)
+            .with_replications(5)
+            .with_threads(1)
+            .run()
+            .unwrap()
+            .summary();
         differences += u32::from(covers(summary.scenarios[1].differences.get("value"), 3.0));
     }
     println!("{means} means and {differences} differences are covered");
@@ -43,7 +50,8 @@ fn the_half_width_is_students_quantile_times_the_standard_error() {
         (0.999999, 1001, 4.92225873646),
         (0.95, 20000, 1.96008260516),
     ] {
-        let results = draws(&[], &[]).replications(freedom + 1).confidence(confidence).run().unwrap();
+        let results =
+            draws(&[], &[]).with_replications(freedom + 1).with_confidence(confidence).run().unwrap();
         let values: Vec<_> = results.values(0, "value").into_iter().flatten().collect();
         let (mean, error) = oes_tests::support::mean_and_error(&values);
         let estimate = results.summary().scenarios[0].statistics.get("value").unwrap();
@@ -56,7 +64,7 @@ fn the_half_width_is_students_quantile_times_the_standard_error() {
 #[test]
 fn one_replication_has_no_interval_and_a_constant_has_no_width() {
     let estimate = |count| {
-        let results = draws(&[("source", "0.1")], &[]).replications(count).run().unwrap();
+        let results = draws(&[("source", "0.1")], &[]).with_replications(count).run().unwrap();
         let Estimate { mean, sd, half_width, .. } =
             results.summary().scenarios[0].statistics.get("value").unwrap();
         (mean, sd, half_width)
@@ -67,7 +75,7 @@ fn one_replication_has_no_interval_and_a_constant_has_no_width() {
 
 #[test]
 fn pairing_finds_a_difference_far_below_the_noise() {
-    let results = draws(&[], &[("shift", &["0", "0.001", "0.003"])]).baseline(1).run().unwrap();
+    let results = draws(&[], &[("shift", &["0", "0.001", "0.003"])]).with_baseline(1).run().unwrap();
     let summary = results.summary();
     assert!(summary.scenarios[0].statistics.get("value").unwrap().half_width.unwrap() > 0.1);
     assert_eq!(summary.scenarios[1].differences.iter().count(), 0);
@@ -82,7 +90,7 @@ fn pairing_finds_a_difference_far_below_the_noise() {
 #[test]
 fn an_absent_value_is_left_out_and_pairs_stay_aligned() {
     let sources = ["uniform(min=0, max=1)", "uniform(min=0.25, max=1.25)"];
-    let results = draws(&[], &[("source", &sources)]).replications(40).run().unwrap();
+    let results = draws(&[], &[("source", &sources)]).with_replications(40).run().unwrap();
     let high = results.values(0, "value").iter().filter(|value| value.unwrap() > 0.5).count() as u64;
     let summary = results.summary();
     assert_eq!(summary.scenarios[0].statistics.get("high").unwrap().count, high);
@@ -98,7 +106,7 @@ fn an_absent_value_is_left_out_and_pairs_stay_aligned() {
 fn replications_are_added_until_the_noisiest_scenario_is_precise() {
     let experiment = |precision: &str, threads| {
         let experiment = draws(&[], &[("source", &["normal(mean=50, sd=1)", "normal(mean=50, sd=4)"])]);
-        experiment.precision(precision.parse().unwrap()).threads(threads).run().unwrap()
+        experiment.with_precision(precision.parse().unwrap()).with_threads(threads).run().unwrap()
     };
     for precision in ["value=0.25", "value=0.5%"] {
         let summary = experiment(precision, 1).summary();
@@ -112,23 +120,24 @@ fn replications_are_added_until_the_noisiest_scenario_is_precise() {
 
 #[test]
 fn a_precision_out_of_reach_ends_at_the_limit_and_says_so() {
-    let experiment = draws(&[], &[]).precision(Precision::absolute("value", 1e-9)).max_replications(77);
+    let experiment =
+        draws(&[], &[]).with_precision(Precision::absolute("value", 1e-9)).with_max_replications(77);
     let summary = experiment.run().unwrap().summary();
     assert_eq!((summary.precision_reached, summary.scenarios[0].replications), (Some(false), 77));
 
-    let never_high = draws(&[("source", "0.1")], &[]).precision(Precision::relative("high", 0.1));
+    let never_high = draws(&[("source", "0.1")], &[]).with_precision(Precision::relative("high", 0.1));
     let summary = never_high.run().unwrap().summary();
     assert_eq!((summary.precision_reached, summary.scenarios[0].replications), (Some(false), 10));
 }
 
 #[test]
 fn senseless_requests_are_refused() {
-    let precise = |text: &str| draws(&[], &[]).precision(text.parse().unwrap());
+    let precise = |text: &str| draws(&[], &[]).with_precision(text.parse().unwrap());
     assert_refused(precise("valeu=1").run(), &["no statistic `valeu`", "did you mean `value`"]);
     assert_refused(precise("value=0").run(), &["not a positive number"]);
     assert_refused(precise("value=NaN%").run(), &["not a positive number"]);
-    assert_refused(precise("value=1").max_replications(5).run(), &["starts with 10", "at most 5"]);
+    assert_refused(precise("value=1").with_max_replications(5).run(), &["starts with 10", "at most 5"]);
     assert_refused("value".parse::<Precision>(), &["STATISTIC=5%"]);
-    assert_refused(draws(&[], &[]).confidence(95.0).run(), &["write 95% as 0.95"]);
-    assert_refused(draws(&[], &[]).replications(0).run(), &["at least one"]);
+    assert_refused(draws(&[], &[]).with_confidence(95.0).run(), &["write 95% as 0.95"]);
+    assert_refused(draws(&[], &[]).with_replications(0).run(), &["at least one"]);
 }

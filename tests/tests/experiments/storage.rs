@@ -15,7 +15,7 @@ const WHOLE: &str = "shard-0-of-1.results";
 
 /// With failures and absent values among its results.
 fn study() -> Experiment {
-    draws(&[("fail_below", "0.2")], &[("shift", &["0", "0.1", "1e300"])]).replications(7)
+    draws(&[("fail_below", "0.2")], &[("shift", &["0", "0.1", "1e300"])]).with_replications(7)
 }
 
 fn shard(index: u32, count: u32) -> Shard {
@@ -63,7 +63,7 @@ fn shards_that_start_at_once_share_a_folder() {
 #[test]
 fn a_file_cut_off_anywhere_resumes_to_the_same_results() {
     let folder = tempdir().unwrap();
-    let (expected, path) = (study().threads(1).run_in(&folder).unwrap(), folder.path().join(WHOLE));
+    let (expected, path) = (study().with_threads(1).run_in(&folder).unwrap(), folder.path().join(WHOLE));
     let (whole, mut kept) = (fs::read(&path).unwrap(), Vec::new());
     let line_ends = (0..whole.len()).filter(|at| whole[*at] == b'\n').flat_map(|at| [at, at + 1]);
     for length in (0..whole.len()).step_by(53).chain(line_ends) {
@@ -80,7 +80,7 @@ fn a_file_cut_off_anywhere_resumes_to_the_same_results() {
 
 #[test]
 fn a_changed_digit_is_noticed_and_its_replications_run_again() {
-    let (folder, experiment) = (tempdir().unwrap(), || draws(&[("source", "0.125")], &[]).threads(1));
+    let (folder, experiment) = (tempdir().unwrap(), || draws(&[("source", "0.125")], &[]).with_threads(1));
     let (expected, path) = (experiment().run_in(&folder).unwrap(), folder.path().join(WHOLE));
     fs::write(&path, fs::read_to_string(&path).unwrap().replacen("0.125", "0.925", 1)).unwrap();
     assert_refused(Results::merge(&folder), &["shard 0/1 has", "of its 10 replications"]);
@@ -89,7 +89,7 @@ fn a_changed_digit_is_noticed_and_its_replications_run_again() {
 
 #[test]
 fn a_precision_is_reached_at_the_same_count_after_an_interruption() {
-    let experiment = || draws(&[], &[]).precision(Precision::absolute("value", 0.05));
+    let experiment = || draws(&[], &[]).with_precision(Precision::absolute("value", 0.05));
     let folder = tempdir().unwrap();
     let (expected, path) = (printed(&experiment().run_in(&folder).unwrap()), folder.path().join(WHOLE));
     assert_eq!(printed(&Results::merge(&folder).unwrap()), expected);
@@ -107,10 +107,10 @@ fn the_folder_of_another_experiment_is_refused_and_left_alone() {
     own().run_in(&folder).unwrap();
     let before = contents(folder.path());
     for (other, cause) in [
-        (own().settings(2), "seed is 1, not 2"),
-        (own().replications(11), "replications is 10, not 11"),
+        (own().with_settings(2), "seed is 1, not 2"),
+        (own().with_replications(11), "replications is 10, not 11"),
         (own().until(Until::time(4)), "end is the model's own, not 4"),
-        (own().settings(Settings::default().with_ties(Ties::Fifo)), "simultaneous, not fifo"),
+        (own().with_settings(Settings::default().with_ties(Ties::Fifo)), "simultaneous, not fifo"),
         (draws(&[], &[("shift", &["0", "2"])]), "`shift` in scenario 1 is 1.0, not 2.0"),
         (draws(&[("extra", "x")], &[("shift", &["0", "1"])]), "`extra` in scenario 0 is none"),
         (draws(&[], &[]), "scenarios is 2, not 1"),
@@ -121,7 +121,7 @@ fn the_folder_of_another_experiment_is_refused_and_left_alone() {
     assert_refused(own().run_shard(&folder, shard(0, 2)), &["without shards"]);
     assert_eq!(contents(folder.path()), before);
     // What only affects the presentation may change.
-    assert_eq!(resume(own().baseline(1).confidence(0.9).threads(3), folder.path()).1, 20);
+    assert_eq!(resume(own().with_baseline(1).with_confidence(0.9).with_threads(3), folder.path()).1, 20);
 }
 
 #[test]
@@ -169,7 +169,7 @@ fn a_data_file_counts_by_its_content_and_not_by_its_path() {
     let file = folder.path().join("b.csv");
     let meddling = on("b.csv", "1").on_progress(move |_, _| fs::write(&file, "value\n100\n").unwrap());
     let out = folder.path().join("meddled");
-    assert_refused(meddling.threads(1).run_in(&out), &["b.csv changed while the experiment ran"]);
+    assert_refused(meddling.with_threads(1).run_in(&out), &["b.csv changed while the experiment ran"]);
     assert_eq!(on("b.csv", "1").run_in(&out).unwrap().values(0, "value"), [Some(1.0); 10]);
 }
 
@@ -208,7 +208,7 @@ fn merge_names_missing_shards_and_refuses_mismatched_ones() {
     assert_refused(Results::merge(&folder), &["shard 1/4 is missing\n  shard 3/4 is missing\nhelp"]);
     assert_refused(study().run_shard(&folder, shard(1, 3)), &["in 4 shards"]);
 
-    study().settings(2).run_shard(&other, shard(1, 4)).unwrap();
+    study().with_settings(2).run_shard(&other, shard(1, 4)).unwrap();
     for (source, name, cause) in [
         (other.path().join("shard-1-of-4.results"), "shard-1-of-4.results", "belongs to another experiment"),
         (folder.path().join("shard-0-of-4.results"), "shard-3-of-4.results", "holds shard 0/4"),

@@ -17,7 +17,7 @@ fn alone(settings: Settings) -> Statistics {
 
 #[test]
 fn a_replication_starts_afresh_after_one_that_changed_a_capacity_and_left_tasks_waiting() {
-    let results = Experiment::new::<Desk>([defaults()]).unwrap().threads(1).run().unwrap();
+    let results = Experiment::new::<Desk>([defaults()]).unwrap().with_threads(1).run().unwrap();
     assert_eq!(results.values(0, "capacity.min"), [Some(0.0); 10]);
     assert!(results.values(0, "waiting.max").iter().all(|left| left.unwrap() > 0.0));
     assert_eq!(results.values(0, "capacity.mean"), [Some(0.5); 10]);
@@ -31,7 +31,7 @@ fn a_replication_starts_afresh_after_one_that_changed_a_capacity_and_left_tasks_
 
 #[test]
 fn two_seeds_of_ten_replications_are_twenty_streams() {
-    let values = [1, 2].map(|seed| draws(&[], &[]).settings(seed).run().unwrap().values(0, "value"));
+    let values = [1, 2].map(|seed| draws(&[], &[]).with_settings(seed).run().unwrap().values(0, "value"));
     let different: BTreeSet<_> = values.concat().iter().map(|value| value.unwrap().to_bits()).collect();
     assert_eq!(different.len(), 20);
 }
@@ -40,8 +40,8 @@ fn two_seeds_of_ten_replications_are_twenty_streams() {
 fn replication_seven_is_the_same_alone_and_in_any_batch_on_any_number_of_threads() {
     let expected = alone(Settings::from(2).with_replication(7));
     for (replications, threads) in [(8, 1), (10, 2), (50, 7)] {
-        let experiment = Experiment::new::<Desk>([defaults()]).unwrap().settings(2);
-        let results = experiment.replications(replications).threads(threads).run().unwrap();
+        let experiment = Experiment::new::<Desk>([defaults()]).unwrap().with_settings(2);
+        let results = experiment.with_replications(replications).with_threads(threads).run().unwrap();
         expected.iter().for_each(|(name, value)| assert_eq!(results.values(0, name)[7], value, "{name}"));
     }
 }
@@ -50,7 +50,14 @@ fn replication_seven_is_the_same_alone_and_in_any_batch_on_any_number_of_threads
 fn the_output_is_the_same_on_any_number_of_threads() {
     let grid = Grid::default().vary("servers", 1..=3).vary("service", ["exp(mean=1)", "2"]);
     let output = |threads| {
-        printed(&Experiment::on_grid::<Desk>(&grid).unwrap().replications(25).threads(threads).run().unwrap())
+        printed(
+            &Experiment::on_grid::<Desk>(&grid)
+                .unwrap()
+                .with_replications(25)
+                .with_threads(threads)
+                .run()
+                .unwrap(),
+        )
     };
     let expected = output(1);
     [2, 3, 16].into_iter().for_each(|threads| assert_eq!(output(threads), expected));
@@ -77,7 +84,7 @@ fn another_server_and_an_extra_draw_leave_the_arrival_times_alone() {
 fn progress_goes_from_nothing_to_everything() {
     let reports = Arc::new(Mutex::new(BTreeSet::new()));
     let seen = reports.clone();
-    let experiment = draws(&[], &[("shift", &["0", "1"])]).replications(30).threads(3);
+    let experiment = draws(&[], &[("shift", &["0", "1"])]).with_replications(30).with_threads(3);
     experiment
         .on_progress(move |done, planned| _ = seen.lock().unwrap().insert((done, planned)))
         .run()

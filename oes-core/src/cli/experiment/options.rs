@@ -62,14 +62,17 @@ impl ExperimentOptions {
         let shared = Grid::new(run.parameters.scenario()?);
         let grid = self.vary.iter().fold(shared, |grid, (name, values)| grid.vary(name, values));
         grid.check_size(self.replications.max(self.max_replications).unwrap_or(1))?;
-        let mut experiment = on_grid(&grid)?.settings(run.settings()).until(run.until());
+        let mut experiment = on_grid(&grid)?.with_settings(run.settings()).until(run.until());
         let baseline = experiment.position(&self.baseline)?;
-        experiment =
-            self.precision.iter().cloned().fold(experiment.baseline(baseline), Experiment::precision);
-        experiment = self.replications.into_iter().fold(experiment, Experiment::replications);
-        experiment = self.max_replications.into_iter().fold(experiment, Experiment::max_replications);
-        experiment = self.confidence.into_iter().fold(experiment, Experiment::confidence);
-        experiment = run.threads.into_iter().map(usize::from).fold(experiment, Experiment::threads);
+        experiment = self
+            .precision
+            .iter()
+            .cloned()
+            .fold(experiment.with_baseline(baseline), Experiment::with_precision);
+        experiment = self.replications.into_iter().fold(experiment, Experiment::with_replications);
+        experiment = self.max_replications.into_iter().fold(experiment, Experiment::with_max_replications);
+        experiment = self.confidence.into_iter().fold(experiment, Experiment::with_confidence);
+        experiment = run.threads.into_iter().map(usize::from).fold(experiment, Experiment::with_threads);
         Ok(if std::io::stderr().is_terminal() { experiment.on_progress(progress_bar()) } else { experiment })
     }
 }

@@ -71,7 +71,7 @@ fn a_delivery_meets_a_demand() -> Result<(), Error> {
 #[test]
 fn every_tie_policy_gives_the_cost_of_the_steady_cycle() -> Result<(), Error> {
     for ties in [Ties::Simultaneous, Ties::Fifo, Ties::Lifo] {
-        let settings = Settings::default().with_ties(ties).with_warm_up(3.into());
+        let settings = Settings::default().with_ties(ties).with_warm_up(3);
         let mut simulation = Simulation::<Inventory>::new(steady(), settings)?;
         simulation.run(Until::time(2))?;
         assert_eq!(simulation.statistics().get("cost"), None);

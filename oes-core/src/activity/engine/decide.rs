@@ -21,6 +21,14 @@ pub(crate) enum Decision {
     },
 }
 
+/// A task that can start, what it would take, and whom it would evict.
+#[derive(Default)]
+struct Bid {
+    slot: Slot,
+    holds: Holds,
+    evictions: Vec<Eviction>,
+}
+
 impl Decision {
     #[inline]
     pub(crate) fn evictions(&self) -> &[Eviction] {
@@ -40,24 +48,33 @@ impl Engine {
             return (decision, true);
         }
         let turn = |slot| (self.job(slot).terms.priority, self.job(slot).order);
-        let (mut first, mut again) = (None::<(Slot, Holds, Vec<Eviction>)>, false);
+        // Filled in place: copying what was just written field by field stalls the processor.
+        let (mut first, mut able) = (Bid::default(), 0);
         for station in self.stations.iter().filter(|station| station.waiting > 0) {
-            if let Some(found) = self.first_able(station, judge) {
-                again = first.is_some();
-                if first.as_ref().is_none_or(|(slot, ..)| turn(found.0) < turn(*slot)) {
-                    first = Some(found);
+            if able == 0 {
+                able += u32::from(self.first_able(station, judge, &mut first));
+                continue;
+            }
+            let mut rival = Bid::default();
+            if self.first_able(station, judge, &mut rival) {
+                able += 1;
+                if turn(rival.slot) < turn(first.slot) {
+                    first = rival;
                 }
             }
         }
-        let Some((slot, holds, evictions)) = first else { return (Decision::Nothing, false) };
+        if able == 0 {
+            return (Decision::Nothing, false);
+        }
+        let Bid { slot, ref holds, ref evictions } = first;
         let station = self.station_of(slot);
         // What a task carries can be taken from it once it runs.
-        let again = again
+        let again = able > 1
             || !evictions.is_empty()
             || station.at_door > 0
             || ((self.has_interrupts || station.preemptible) && !self.job(slot).holds.is_empty())
-            || (station.waiting > 1 && !self.is_exhausted(station, &holds));
-        (Decision::Grant { slot, holds, evictions }, again)
+            || (station.waiting > 1 && !self.is_exhausted(station, holds));
+        (Decision::Grant { slot, holds: first.holds, evictions: first.evictions }, again)
     }
 
     fn make_way(&self) -> Option<Decision> {
@@ -74,20 +91,30 @@ impl Engine {
         evictions.find(|evictions| !evictions.is_empty()).map(Decision::Interrupt)
     }
 
-    #[inline]
-    fn first_able(&self, station: &StationState, judge: Judge<'_>) -> Option<(Slot, Holds, Vec<Eviction>)> {
-        let able = |slot| match self.offer(slot, judge) {
-            Some(holds) => Some((slot, holds, Vec::new())),
-            None if station.may_preempt => self.preempt(slot, judge).map(|(holds, out)| (slot, holds, out)),
-            None => None,
-        };
-        if !station.overtaking {
-            able(station.head()?)
-        } else if self.is_exhausted(station, &[]) {
-            None
+    /// Whether a task of the station can start. The first that can is then in `bid`.
+    #[inline(always)]
+    fn first_able(&self, station: &StationState, judge: Judge<'_>, bid: &mut Bid) -> bool {
+        if station.overtaking {
+            self.first_overtaker(station, judge, bid)
         } else {
-            station.queue(&self.jobs).find_map(able)
+            station.head().is_some_and(|slot| self.is_able(station, slot, judge, bid))
         }
+    }
+
+    #[inline(never)]
+    fn first_overtaker(&self, station: &StationState, judge: Judge<'_>, bid: &mut Bid) -> bool {
+        !self.is_exhausted(station, &[])
+            && station.queue(&self.jobs).any(|slot| self.is_able(station, slot, judge, bid))
+    }
+
+    #[inline(always)]
+    fn is_able(&self, station: &StationState, slot: Slot, judge: Judge<'_>, bid: &mut Bid) -> bool {
+        bid.slot = slot;
+        if self.offer(station, slot, judge, &mut bid.holds) {
+            return true;
+        }
+        let preemption = station.may_preempt.then(|| self.preempt(slot, judge)).flatten();
+        preemption.map(|found| (bid.holds, bid.evictions) = found).is_some()
     }
 
     /// Whether it is plain that no task of the station can start once these units are taken.

@@ -106,16 +106,22 @@ impl Engine {
         (0..self.station_of(slot).roles.len()).map(|role| self.need(slot, role)).collect()
     }
 
-    /// The free units that a waiting task would start with.
-    #[inline]
-    pub(super) fn offer(&self, slot: Slot, judge: Judge<'_>) -> Option<Holds> {
-        let (station, mut holds) = (self.station_of(slot), Holds::new());
+    /// Whether free units can start a waiting task of the station. They are then in `holds`.
+    #[inline(always)]
+    pub(super) fn offer(
+        &self,
+        station: &StationState,
+        slot: Slot,
+        judge: Judge<'_>,
+        holds: &mut Holds,
+    ) -> bool {
+        holds.clear();
         for (index, role) in station.roles.iter().enumerate() {
-            let need = self.need(slot, index);
+            let need = if station.irregular == 0 { role.units } else { self.need(slot, index) };
             let free =
                 role.pools.iter().map(|pool| self.pools[*pool as usize].free()).fold(0, u32::saturating_add);
             if free < need.min {
-                return None;
+                return false;
             }
             let count = free.min(need.max);
             if station.simple && count > 0 {
@@ -128,7 +134,11 @@ impl Engine {
                 });
             }
         }
-        if station.simple { Some(holds) } else { self.fill(slot, &self.needs(slot), Stock::Now(&[]), judge) }
+        station.simple
+            || self
+                .fill(slot, &self.needs(slot), Stock::Now(&[]), judge)
+                .map(|found| *holds = found)
+                .is_some()
     }
 
     pub(super) fn fill(

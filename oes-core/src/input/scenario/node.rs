@@ -35,6 +35,15 @@ impl Fault {
         Self { path: self.path.or_else(|| Some(path.to_vec())), ..self }
     }
 
+    /// Adds advice if the refused text was meant as a range.
+    fn about(mut self, text: &str) -> Self {
+        let is_number = |end: &str| end.trim_start_matches('=').trim().parse::<f64>().is_ok();
+        if text.split_once("..").is_some_and(|(from, to)| is_number(from) && is_number(to)) {
+            self.cause += "\nhelp: there are no ranges; list the values after --vary, as in 10,20,30";
+        }
+        self
+    }
+
     fn unknown(name: &str, known: &[&str]) -> Self {
         Self::new(match nearest(name, known.iter().copied()) {
             Some(near) => format!("there is no such name; did you mean `{near}`?"),
@@ -97,7 +106,7 @@ impl<'a> Node<'a> {
 
     fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         let result = match self.value {
-            Value::String(string) => visitor.visit_str(string),
+            Value::String(string) => visitor.visit_str(string).map_err(|fault: Fault| fault.about(string)),
             Value::Integer(integer) => visitor.visit_i64(*integer),
             Value::Float(float) if float.is_nan() && self.given => Err(Fault::new("nan is not a number")),
             Value::Float(float) => visitor.visit_f64(*float),
@@ -111,6 +120,15 @@ impl<'a> Node<'a> {
             }
         };
         result.map_err(|fault| fault.at(&self.path))
+    }
+
+    /// Takes `1e5` and `2.0` too, where no digit can have been lost.
+    fn visit_whole<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        const EXACT_BELOW: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+        match self.value.as_float().filter(|float| float.fract() == 0.0 && float.abs() < EXACT_BELOW) {
+            Some(whole) => visitor.visit_i64(whole as i64).map_err(|fault: Fault| fault.at(&self.path)),
+            None => self.visit(visitor),
+        }
     }
 
     /// The given fields of a struct, and the defaults of the others.
@@ -128,8 +146,21 @@ impl<'a> Node<'a> {
     }
 }
 
+macro_rules! whole_numbers {
+    ($($method:ident)*) => {$(
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+            self.visit_whole(visitor)
+        }
+    )*};
+}
+
 impl<'de> Deserializer<'de> for Node<'_> {
     type Error = Fault;
+
+    whole_numbers! {
+        deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64 deserialize_i128
+        deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64 deserialize_u128
+    }
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         if self.given && (self.value.is_table() || self.value.is_array()) {
@@ -196,8 +227,7 @@ impl<'de> Deserializer<'de> for Node<'_> {
     }
 
     forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 char str string bytes byte_buf unit unit_struct tuple
-        tuple_struct map identifier ignored_any
+        bool f32 char str string bytes byte_buf unit unit_struct tuple tuple_struct map identifier ignored_any
     }
 }
 

@@ -5,6 +5,9 @@ use std::fmt;
 use super::{Estimate, ScenarioSummary, Summary};
 use crate::stats::short_figure;
 
+/// A longer cell sticks out of its column.
+const WIDEST: usize = 200;
+
 /// A fraction in percent, without the noise of the multiplication.
 pub(super) fn percent(fraction: f64) -> String {
     short_figure(Some(fraction * 100.0))
@@ -59,7 +62,8 @@ fn write_scenario(f: &mut fmt::Formatter<'_>, scenario: &ScenarioSummary) -> fmt
         let note = note(own, difference, scenario.replications);
         rows.push([name.to_owned(), mean, half_width, sd, change, its_half_width, note]);
     }
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let width =
+        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(WIDEST);
     let widths: Vec<_> = (0..if is_compared { 6 } else { 4 }).map(width).collect();
     for row in &rows {
         let mut line = format!("{:1$}", row[0], widths[0]);

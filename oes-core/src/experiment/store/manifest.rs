@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::Shard;
 use crate::experiment::Design;
 use crate::random::suggest::excerpt;
 
@@ -49,6 +50,7 @@ impl Manifest {
         }
         let manifest = Self::deserialize(&file["experiment"]).map_err(|why| format!("is damaged: {why}"))?;
         manifest.design.check().map_err(|why| format!("is damaged: {why}"))?;
+        Shard::new(0, manifest.shards).map_err(|why| format!("is damaged: {why}"))?;
         Ok(manifest)
     }
 

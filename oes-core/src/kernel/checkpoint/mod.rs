@@ -17,7 +17,7 @@ use super::{Settings, Simulation};
 use crate::effect::Agenda;
 use crate::model::outline::{ModelOutline, is_exogenous};
 use crate::model::scope::{Scope, Top};
-use crate::model::{Error, Event, EventVisitor, HasEvent, Model, Params, Pending};
+use crate::model::{Error, Event, EventVisitor, HasEvent, Model, Params, Pending, guarded};
 use crate::state::World;
 use crate::time::Time;
 
@@ -59,7 +59,7 @@ impl<M: Model> Simulation<M> {
     pub fn to_checkpoint(&self) -> Result<Vec<u8>, Error> {
         let state = self.encoded()?;
         // Found now, a type that does not come back costs no run.
-        let returned = decode(&state).map(|saved| Self::revived(saved).encoded());
+        let returned = decode(&state).and_then(Self::revived).map(|revived| revived.encoded());
         frame::check_round_trip(&state, returned)?;
         frame::wrap(&label::<M>(), &state)
     }
@@ -103,25 +103,29 @@ impl<M: Model> Simulation<M> {
 
     /// The error completes a sentence about the file.
     fn decoded(bytes: &[u8]) -> Result<Self, String> {
-        let saved = decode(frame::unwrap(&label::<M>(), bytes)?);
-        saved
-            .map(Self::revived)
+        let state = frame::unwrap(&label::<M>(), bytes)?;
+        // The model's own code runs here: its `Deserialize`, its `Hash`, the wiring of its networks.
+        guarded(|| decode(state).and_then(Self::revived))
+            .unwrap_or_else(|error| Err(error.to_string()))
             .map_err(|why| format!("does not fit the types that {} has now: {why}", M::NAME))
     }
 
-    fn revived(saved: Saved<World<M>, M::Event>) -> Self {
+    fn revived(saved: Saved<World<M>, M::Event>) -> Result<Self, String> {
         let Saved { settings, progress, stamp, mut world, pending } = saved;
+        if stamp.0 < Time::ZERO || pending.iter().any(|(time, ..)| *time < stamp.0) {
+            return Err("the clock is negative, or an event is pending in the past".to_owned());
+        }
         let mut calendar = Calendar::new(stamp);
         world.seed(settings.key());
         for (time, depth, event) in pending {
             calendar.depth = depth;
-            match M::dispatch(&event, Top::SCOPE, Enter(&mut world, time)) {
+            match M::dispatch(&event, Top::SCOPE, Enter(&mut world, time))? {
                 Some((priority, event)) if time == calendar.now => calendar.push_now(priority, event),
                 Some((_, event)) => calendar.push_later(time, event),
                 None => {}
             }
         }
-        Self { world, calendar, settings, progress, scratch: Scratch::default() }
+        Ok(Self { world, calendar, settings, progress, scratch: Scratch::default() })
     }
 }
 
@@ -133,15 +137,18 @@ fn label<M: Model>() -> Label {
 struct Enter<'a, M: Model>(&'a mut World<M>, Time);
 
 impl<M: Model> EventVisitor<M> for Enter<'_, M> {
-    type Output = Option<(i32, M::Event)>;
+    type Output = Result<Option<(i32, M::Event)>, &'static str>;
 
     fn visit<S, E>(self, scope: S, pending: &Pending<E>) -> Self::Output
     where
         S: Scope<Root = M, Model: HasEvent<E>>,
         E: Event,
     {
-        let pending = scope.world_mut(self.0).enter(pending.event.clone(), self.1)?;
-        Some((E::PRIORITY, scope.raise(S::Model::wrap(pending))))
+        if !scope.exists(self.0) {
+            return Err("an event is pending for a component instance that does not exist");
+        }
+        let pending = scope.world_mut(self.0).enter(pending.event.clone(), self.1);
+        Ok(pending.map(|pending| (E::PRIORITY, scope.raise(S::Model::wrap(pending)))))
     }
 }
 

@@ -58,8 +58,11 @@ fn checkpoints_of_every_example() {
 
 fn experiment() -> Experiment {
     let grid = Grid::default().vary("arrival_rate", [0.5, 0.8]);
-    let experiment = Experiment::on_grid::<Mm1>(&grid).unwrap().until(Until::time(9)).threads(1);
-    experiment.replications(2).precision(Precision::relative("time_in_system.mean", 0.01)).max_replications(4)
+    let experiment = Experiment::on_grid::<Mm1>(&grid).unwrap().until(Until::time(9)).with_threads(1);
+    experiment
+        .with_replications(2)
+        .with_precision(Precision::relative("time_in_system.mean", 0.01))
+        .with_max_replications(4)
 }
 
 fn merge_and_print(folder: &Path) -> Outcome {

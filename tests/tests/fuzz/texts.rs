@@ -154,7 +154,8 @@ fn whole_numbers_may_be_written_as_floats_but_not_as_ranges() {
 #[test]
 fn precisions_and_shards() {
     fuzz("precisions", 500, one_of(&["wait.mean=5%", "served=0.5"]), |text| {
-        Ok(drop(str::from_utf8(text)?.parse::<Precision>()?.to_string()))
+        assert!(str::from_utf8(text)?.parse::<Precision>()?.to_string().contains('='));
+        Ok(())
     });
     fuzz("shards", 500, one_of(&["2/40"]), |text| {
         let shard: Shard = str::from_utf8(text)?.parse()?;

@@ -34,3 +34,11 @@ fn a_checkpoint_of_version_1_runs_on() {
     assert_eq!(restored.trace(Until::time(40)).unwrap(), unbroken.trace(Until::time(40)).unwrap());
     assert_eq!(restored.statistics(), unbroken.statistics());
 }
+
+#[test]
+#[ignore = "writes into the source tree"]
+fn write_the_fixtures_that_are_missing() {
+    if !std::path::Path::new(FIXTURE).exists() {
+        at_the_checkpoint().save(FIXTURE).unwrap();
+    }
+}

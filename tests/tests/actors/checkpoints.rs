@@ -96,9 +96,10 @@ fn a_state_that_would_come_back_changed_is_refused() {
     assert!(error.contains("the actor `a` cannot be stored: a `Some(())`"), "{error}");
 }
 
-/// The file was saved after 5 steps: one letter has been served, one is in service, and one is due.
-#[test]
-fn version_1_of_a_stored_network_is_read() {
+const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/actors/version-1.checkpoint");
+
+/// One letter has been served, one is in service, and one is due.
+fn at_the_checkpoint() -> Simulation<Bench> {
     let mut fresh = build(|net| {
         let letters = source(net, "letters", &[(0, 'a'), (1, 'b'), (1, 'c')]);
         let (served, size) = net.add("server", letters, server(1));
@@ -108,7 +109,21 @@ fn version_1_of_a_stored_network_is_read() {
     })
     .unwrap();
     fresh.run(Until::steps(5)).unwrap();
-    let mut stored = Simulation::<Bench>::restore("tests/actors/version-1.checkpoint").unwrap();
+    fresh
+}
+
+#[test]
+#[ignore = "writes into the source tree"]
+fn write_the_fixtures_that_are_missing() {
+    if !std::path::Path::new(FIXTURE).exists() {
+        at_the_checkpoint().save(FIXTURE).unwrap();
+    }
+}
+
+#[test]
+fn version_1_of_a_stored_network_is_read() {
+    let fresh = at_the_checkpoint();
+    let mut stored = Simulation::<Bench>::restore(FIXTURE).unwrap();
     assert_eq!(stored.object_states(), fresh.object_states());
     stored.run(Until::time(4)).unwrap();
     assert_eq!(signal(&stored, "served"), [(1.0, 0, 'a'), (2.0, 0, 'b'), (3.0, 0, 'c')]);

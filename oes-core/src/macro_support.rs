@@ -6,11 +6,7 @@ use serde::forward_to_deserialize_any;
 
 pub use serde;
 
-pub mod activity {
-    pub use crate::activity::support::*;
-}
-
-pub use crate::activity::support::Payloads;
+pub use crate::activity::support::{self as activity, Payloads};
 #[cfg(feature = "actor")]
 pub use crate::actor::{
     events::{React, Wake},

@@ -77,7 +77,9 @@ pub use setup::{OffDuty, PoolSetup, Preemption, Shift, StationSetup};
 pub use task::{Candidate, Task};
 
 /// What the derives' output refers to.
-pub(crate) mod support {
+// Public and hidden, or the compiler lists these events to a user who forgot a derive or a rule.
+#[doc(hidden)]
+pub mod support {
     pub use super::allocate::Allocate;
     pub use super::declaration::RoleInfo;
     pub use super::duty::{ShiftChange, UnitFailure, UnitRepair};

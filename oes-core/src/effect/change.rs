@@ -19,15 +19,27 @@ use crate::time::Time;
 pub struct Change<O, V, const N: usize, E> {
     owner: O,
     edit: E,
-    /// The field's height before and after `apply`, if it is a level.
-    heights: [f64; 2],
     value: PhantomData<fn() -> V>,
 }
 
 impl<O, V, const N: usize, E> Change<O, V, N, E> {
     #[inline(always)]
     pub(super) fn new(owner: O, edit: E) -> Self {
-        Self { owner, edit, heights: [0.0; 2], value: PhantomData }
+        Self { owner, edit, value: PhantomData }
+    }
+
+    #[inline(always)]
+    fn edit_field<M: Model>(&mut self, world: &mut World<M>, edit: impl FnOnce(&mut E, &mut V))
+    where
+        O: Owner<M, Target: Field<N, V>>,
+    {
+        let Some(owner) = self.owner.get_mut(world) else { return };
+        let before = O::Target::measure(owner.get());
+        edit(&mut self.edit, owner.get_mut());
+        if let Some(level) = O::Target::LEVEL {
+            let after = O::Target::measure(owner.get());
+            O::shift_total(world, level, before, after);
+        }
     }
 }
 
@@ -85,13 +97,7 @@ where
 
     #[inline(always)]
     fn apply(&mut self, world: &mut World<M>) {
-        if let Some(owner) = self.owner.get_mut(world) {
-            let before = O::Target::measure(owner.get());
-            self.edit.apply(owner.get_mut());
-            if O::Target::LEVEL.is_some() {
-                self.heights = [before, O::Target::measure(owner.get())];
-            }
-        }
+        self.edit_field(world, E::apply);
     }
 
     #[inline(always)]
@@ -105,9 +111,7 @@ where
     }
 
     fn undo(&mut self, world: &mut World<M>) {
-        if let Some(owner) = self.owner.get_mut(world) {
-            self.edit.undo(owner.get_mut());
-        }
+        self.edit_field(world, E::undo);
     }
 
     #[inline(always)]
@@ -118,7 +122,7 @@ where
             self.edit.observe(owner.get_mut());
             if let Some(level) = O::Target::LEVEL {
                 let height = O::Target::measure(owner.get());
-                self.owner.move_level(world, level, settlement.now, self.heights, height);
+                self.owner.settle_level(world, level, settlement.now, height);
             }
         }
     }

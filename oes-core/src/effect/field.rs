@@ -154,7 +154,10 @@ pub trait Owner<M: Model>: Holder {
 
     fn get(self, world: &World<M>) -> Result<&Self::Target, Error>;
     fn get_mut(self, world: &mut World<M>) -> Option<&mut Self::Target>;
-    fn move_level(self, world: &mut World<M>, level: usize, now: Time, change: [f64; 2], height: f64);
+    /// Notes that a level's field has changed, in a way that can be undone.
+    #[inline(always)]
+    fn shift_total(_world: &mut World<M>, _level: usize, _before: f64, _after: f64) {}
+    fn settle_level(self, world: &mut World<M>, level: usize, now: Time, height: f64);
 }
 
 impl<T: Object> Holder for Id<T> {
@@ -181,8 +184,13 @@ impl<M: HasObject<T>, T: Object> Owner<M> for Id<T> {
     }
 
     #[inline(always)]
-    fn move_level(self, world: &mut World<M>, level: usize, now: Time, change: [f64; 2], height: f64) {
-        M::store_mut(&mut world.parts).move_level(self, level, now, change, height);
+    fn shift_total(world: &mut World<M>, level: usize, before: f64, after: f64) {
+        M::store_mut(&mut world.parts).shift_total(level, before, after);
+    }
+
+    #[inline(always)]
+    fn settle_level(self, world: &mut World<M>, level: usize, now: Time, height: f64) {
+        M::store_mut(&mut world.parts).settle_level(self, level, now, height);
     }
 }
 
@@ -227,7 +235,7 @@ impl<M: Model> Owner<M> for Variables<M> {
     }
 
     #[inline(always)]
-    fn move_level(self, world: &mut World<M>, level: usize, now: Time, _: [f64; 2], height: f64) {
+    fn settle_level(self, world: &mut World<M>, level: usize, now: Time, height: f64) {
         world.levels[level].set(now, height);
     }
 }

@@ -90,7 +90,8 @@ impl<M: HasObject<T>, T: Object> Effects<M> for Create<T> {
         let store = M::store_mut(&mut world.parts);
         store.confirm();
         for level in 0..T::LEVELS.len() {
-            store.move_level(self.id, level, settlement.now, [0.0, self.heights[level]], self.heights[level]);
+            store.shift_total(level, 0.0, self.heights[level]);
+            store.settle_level(self.id, level, settlement.now, self.heights[level]);
         }
     }
 }

@@ -34,6 +34,8 @@ struct Marks {
     /// For each store and field: the step that last touched each slot.
     stamps: FxHashMap<(u64, u32), Vec<u32>>,
     contested: FxHashSet<Place>,
+    /// The places of a survey, each with whether its claim holds alone.
+    surveyed: Vec<(Place, bool)>,
 }
 
 impl Marks {
@@ -63,6 +65,8 @@ enum Pass {
     GatherAll,
     Mark,
     GatherContested,
+    #[cfg_attr(not(feature = "parallel"), expect(dead_code))]
+    Survey,
 }
 
 pub(crate) struct Merge<'a> {
@@ -110,6 +114,10 @@ impl<'a> Merge<'a> {
         let contested = &mut self.marks.contested;
         match self.pass {
             Pass::GatherAll => true,
+            Pass::Survey => {
+                self.marks.surveyed.push((place, holds_alone));
+                false
+            }
             Pass::GatherContested => contested.contains(&place) || contested.contains(&place.whole()),
             Pass::Mark if place.field == Place::WHOLE => {
                 contested.insert(place);
@@ -129,7 +137,55 @@ impl<'a> Merge<'a> {
     }
 }
 
+/// The first pass over a part of a wide step, made ahead of time on another thread.
+#[derive(Default)]
+pub(crate) struct Survey {
+    marks: Marks,
+    /// The number of follow-ups and whether one is immediate, if the survey can stand in for the pass.
+    found: Option<(usize, bool)>,
+}
+
+impl Survey {
+    pub(crate) fn discard(&mut self) {
+        self.found = None;
+    }
+
+    #[cfg(feature = "parallel")]
+    pub(crate) fn make<'a>(
+        &'a mut self,
+        now: crate::time::Time,
+        check: impl FnOnce(&mut Audit<'a, '_>) -> Result<(), Error>,
+    ) {
+        self.marks.surveyed.clear();
+        let mut merge = Merge {
+            pass: Pass::Survey,
+            claims: Vec::new(),
+            participations: Vec::new(),
+            marks: &mut self.marks,
+        };
+        let mut audit = Audit::new(now, Some(&mut merge));
+        let found = check(&mut audit).ok().map(|()| (audit.follow_ups, audit.immediate));
+        self.found = found.filter(|_| merge.participations.is_empty());
+    }
+}
+
 impl<'a> Audit<'a, '_> {
+    /// Takes a survey in place of the check that made it, and returns whether that was possible.
+    pub(crate) fn adopt(&mut self, survey: &Survey) -> bool {
+        let (Some(merge), Some((follow_ups, immediate))) = (&mut self.merge, survey.found) else {
+            return false;
+        };
+        if merge.pass != Pass::Mark {
+            return false;
+        }
+        for &(place, holds_alone) in &survey.marks.surveyed {
+            merge.wants(place, holds_alone);
+        }
+        self.follow_ups += follow_ups;
+        self.immediate |= immediate;
+        true
+    }
+
     /// States a claim. Without a merge it only passes or fails, and a check with one tells why.
     #[inline(always)]
     pub(super) fn claim(

@@ -42,5 +42,5 @@ pub use protocol::Effects;
 pub use within::Within;
 
 pub(crate) use follow_up::EndOfSeries;
-pub(crate) use merge::{Merge, MergeBuffers};
+pub(crate) use merge::{Merge, MergeBuffers, Survey};
 pub(crate) use protocol::{Agenda, Audit, Footprint, Settlement};

@@ -98,6 +98,9 @@ impl<M: Model> Calendar<M> {
                     self.len -= 1;
                     return Next::One(event, 0);
                 }
+                if !M::PRIORITIZES && ties == Ties::Simultaneous && self.dead == 0 {
+                    return self.take_instant(event, several);
+                }
                 self.open_instant(event);
             }
             let first = if M::PRIORITIZES {
@@ -129,6 +132,15 @@ impl<M: Model> Calendar<M> {
         let live = !M::CANCELS || self.dead == 0 || M::dispatch(event, Top::SCOPE, KeepIfLive(world, time));
         self.dead -= usize::from(!live);
         live
+    }
+
+    /// Takes all events of a new instant, which make one step.
+    #[inline(never)]
+    fn take_instant(&mut self, first: M::Event, several: &mut Vec<M::Event>) -> Next<M::Event> {
+        several.push(first);
+        several.extend(self.future.drain_ties(self.now.ticks() as u64));
+        self.len -= several.len();
+        Next::Several(0)
     }
 
     /// Sorts the events of a new instant into the lanes.

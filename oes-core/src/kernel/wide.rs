@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::calendar::Calendar;
 use super::step::evaluate;
 use super::transaction::StepEffects;
-use crate::effect::{Audit, Effects, Outcome, Settlement};
+use crate::effect::{Audit, Effects, Outcome, Settlement, Survey};
 use crate::model::scope::{Scope, Top};
 use crate::model::{Context, Error, Event, EventVisitor, HasEvent, Model, Pending, guarded};
 use crate::state::World;
@@ -85,6 +85,13 @@ impl<M: Model> Wide<M> {
             pool.install(|| {
                 stretches.par_iter_mut().enumerate().for_each(|(index, stretch)| {
                     stretch.complete = stretch.evaluate(work, range(index), false).unwrap_or(false);
+                    // The effects of activities leave each other notes while they are checked, in step order.
+                    if stretch.complete && !M::HAS_ACTIVITIES {
+                        let Stretch { runs, survey, .. } = stretch;
+                        survey.make(work.now, |audit| {
+                            runs.iter().try_for_each(|run| run.check(work.world, audit))
+                        });
+                    }
                 });
             });
         });
@@ -117,16 +124,18 @@ struct Stretch<M: Model> {
     spare: FxHashMap<TypeId, Vec<Box<dyn AnyRun<M>>>>,
     #[cfg_attr(not(feature = "parallel"), expect(dead_code))]
     complete: bool,
+    survey: Survey,
 }
 
 impl<M: Model> Default for Stretch<M> {
     fn default() -> Self {
-        Self { runs: Vec::new(), spare: FxHashMap::default(), complete: false }
+        Self { runs: Vec::new(), spare: FxHashMap::default(), complete: false, survey: Survey::default() }
     }
 }
 
 impl<M: Model> Stretch<M> {
     fn clear(&mut self) {
+        self.survey.discard();
         for mut run in self.runs.drain(..).rev() {
             run.clear();
             self.spare.entry((&*run as &dyn Any).type_id()).or_default().push(run);
@@ -277,7 +286,12 @@ impl<M: Model> StepEffects<M> for &mut Wide<M> {
     }
 
     fn check<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
-        self.runs().try_for_each(|run| run.check(world, audit))
+        for stretch in &self.stretches {
+            if !audit.adopt(&stretch.survey) {
+                stretch.runs.iter().try_for_each(|run| run.check(world, audit))?;
+            }
+        }
+        Ok(())
     }
 
     fn apply(&mut self, world: &mut World<M>) {

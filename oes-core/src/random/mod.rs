@@ -1,6 +1,7 @@
 //! Random streams and distributions.
 
 mod dist;
+mod exp;
 mod exponential;
 mod forms;
 mod parse;

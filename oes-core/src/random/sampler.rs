@@ -11,6 +11,7 @@ use rand::distr::{Open01, Uniform};
 use rand::{Rng, RngExt};
 use rand_distr::{StandardNormal, Triangular};
 
+use super::exp::exp;
 use super::exponential::standard_exp;
 
 /// Where our tail takes over, a little before that of the ziggurat (3.65).
@@ -52,7 +53,7 @@ impl Sampler {
             Self::UniformInt(range) => rng.sample(range) as f64,
             Self::Triangular(triangle) => rng.sample(triangle),
             Self::Normal { mean, sd } => mean + sd * standard_normal(rng),
-            Self::LogNormal { mu, sigma } => libm::exp(mu + sigma * standard_normal(rng)),
+            Self::LogNormal { mu, sigma } => exp(mu + sigma * standard_normal(rng)),
             Self::Gamma { shape, scale } => scale * standard_gamma(shape, rng),
             Self::Weibull { shape, scale } => scale * libm::pow(standard_exp(rng), shape.recip()),
             Self::Empirical(ref values, index) => values[rng.sample(index) as usize],

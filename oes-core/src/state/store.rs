@@ -135,20 +135,21 @@ impl<T: Object> Store<T> {
     pub(crate) fn remove(&mut self, id: Id<T>, now: Time) {
         if let Some((raw, object)) = self.objects.remove(key(Id::raw(id))) {
             self.free_slots.push(raw.slot());
-            object.measure_levels(|level, height| self.move_level(id, level, now, [height, 0.0], 0.0));
+            object.measure_levels(|level, height| {
+                self.shift_total(level, height, 0.0);
+                self.settle_level(id, level, now, 0.0);
+            });
         }
     }
 
     #[inline]
-    pub(crate) fn move_level(
-        &mut self,
-        id: Id<T>,
-        level: usize,
-        now: Time,
-        [before, after]: [f64; 2],
-        height: f64,
-    ) {
-        self.totals[level].shift(now, before, after);
+    pub(crate) fn shift_total(&mut self, level: usize, before: f64, after: f64) {
+        self.totals[level].shift(before, after);
+    }
+
+    #[inline]
+    pub(crate) fn settle_level(&mut self, id: Id<T>, level: usize, now: Time, height: f64) {
+        self.totals[level].settle(now);
         if let Some(position) = self.named_position(Id::raw(id)) {
             self.named[position].levels[level].set(now, height);
         }
@@ -200,7 +201,10 @@ impl<T: Object> Part for Store<T> {
             self.named[position].levels = levels;
         }
         for (id, object) in self.objects.values() {
-            object.measure_levels(|level, height| self.totals[level].shift(Time::ZERO, 0.0, height));
+            object.measure_levels(|level, height| {
+                self.totals[level].shift(0.0, height);
+                self.totals[level].settle(Time::ZERO);
+            });
             finite_levels(object, || format!("{prefix}{}", self.name(*id)))?;
             broken_invariant(object, || format!("{prefix}{}", self.name(*id)))?;
         }

@@ -13,15 +13,19 @@ pub(crate) struct Total {
 }
 
 impl Total {
-    /// Replaces one object's share of the sum.
+    /// Replaces one object's share of the sum. The level follows at the next `settle`.
     #[inline]
-    pub(crate) fn shift(&mut self, now: Time, before: f64, after: f64) {
+    pub(crate) fn shift(&mut self, before: f64, after: f64) {
         let (change, lost) = two_sum(after, -before);
         let (sum, also_lost) = two_sum(self.sum, change);
         self.sum = sum;
         if lost != 0.0 || also_lost != 0.0 || self.residue != 0.0 {
             (self.sum, self.residue) = two_sum(sum, self.residue + also_lost + lost);
         }
+    }
+
+    #[inline]
+    pub(crate) fn settle(&mut self, now: Time) {
         self.level.set(now, self.sum);
     }
 }

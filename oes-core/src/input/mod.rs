@@ -1,7 +1,7 @@
 //! Scenario files and tables, read as people and spreadsheets save them.
 //!
 //! A [`Scenario`] overrides a model's parameters. A [`DataFile`] parameter names a file, which the model
-//! reads with [`read_table`], [`Table`] or [`read_empirical`]. A file gives the result of its clean
+//! reads with [`Table`] or [`read_empirical`]. A file gives the result of its clean
 //! equivalent, or an [`InputError`] with the place and the cause.
 
 mod data_file;
@@ -16,4 +16,4 @@ pub use error::InputError;
 #[cfg(feature = "experiment")]
 pub(crate) use scenario::scenario_table;
 pub use scenario::{Scenario, scenario_text};
-pub use table::{Table, read_empirical, read_table};
+pub use table::{Table, read_empirical};

@@ -66,7 +66,7 @@ impl Setup for Lab {
 impl Rule<Lab> for Arrival {
     fn on(&self, cx: &Context<Lab>) -> impl Effects<Lab> {
         let Self { node, work, speed, .. } = *self;
-        let plan = Step { node, work, speed }.plan().at(cx.vars().nodes[node].station);
+        let plan = Step { node, work, speed }.plan().at_station(cx.vars().nodes[node].station);
         let plan =
             self.patience.into_iter().fold(plan.priority(self.priority).rank(self.rank), Plan::patience);
         self.units.into_iter().fold(plan, |plan, units| plan.units(Step::FIRST, units))
@@ -86,7 +86,8 @@ impl Rule<Lab> for Duty {
 fn onward(task: Task<Step>, next: &[usize], cx: &Context<Lab>) -> Batch<Lab> {
     let (Node { carries, carries_both, .. }, mut plans) = (&cx.vars().nodes[task.node], Batch::new());
     for (position, &node) in next.iter().enumerate() {
-        let plan = task.then(Step { node, work: None, speed: None }).at(cx.vars().nodes[node].station);
+        let plan =
+            task.then(Step { node, work: None, speed: None }).at_station(cx.vars().nodes[node].station);
         match (position == 0 && *carries, carries_both) {
             (false, _) => plans.push(plan),
             (true, false) => plans.push(plan.carry_as(Step::FIRST, Step::FIRST)),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 
 use oes_core::experiment::{Precision, Shard};
-use oes_core::input::{DataFile, Scenario, read_empirical, read_table, scenario_text};
+use oes_core::input::{DataFile, Scenario, Table, read_empirical, scenario_text};
 use oes_core::prelude::*;
 use rand::SeedableRng;
 use rand::distr::Distribution;
@@ -188,7 +188,8 @@ fn tables() {
     ];
     fuzz("tables", 1500, file_of(&tables), |bytes| {
         fs::write(&path, bytes).unwrap();
-        let (jobs, durations) = (read_table::<Job>(&path), read_empirical(&path, "duration"));
+        let (jobs, durations) =
+            (Table::<Job>::read(&path).map(Table::into_rows), read_empirical(&path, "duration"));
         assert!(jobs?.iter().all(|job| job.duration.is_finite()));
         Ok(durations.map(drop)?)
     });

@@ -85,7 +85,9 @@ fn forward<M: Network, Before: 'static>(
     plan: &dyn Fn(Processing) -> Plan<Processing, Before>,
 ) -> impl Effects<M> + use<M, Before> {
     match next {
-        Destination::Processing(node) => Left(plan(Processing { node, entered }).at(cx[node].station)),
+        Destination::Processing(node) => {
+            Left(plan(Processing { node, entered }).at_station(cx[node].station))
+        }
         Destination::Exit(node) => {
             let time = cx.now() - entered;
             Right((node.departed().increment(), node.time_in_system().record(time), Passage::Out(time)))

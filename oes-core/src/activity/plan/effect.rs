@@ -156,7 +156,7 @@ impl Order {
 #[cold]
 fn no_station(activity: &str) -> Error {
     Error::model(format!("it is not clear at which station this {activity} is to wait"))
-        .with_help("name one of this model's stations with `.at(station)`")
+        .with_help("name one of this model's stations with `.at_station(station)`")
 }
 
 impl<M: HasActivity<A>, A: Activity, Before: 'static, Carried: TypeList> Effects<M>

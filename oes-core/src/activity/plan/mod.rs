@@ -83,7 +83,7 @@ impl<A: Activity, Before, Carried> Plan<A, Before, Carried> {
 
     /// Sends the task to one of the activity's [stations](crate::model::Init::station).
     #[inline]
-    pub fn at(mut self, station: Station<A>) -> Self {
+    pub fn at_station(mut self, station: Station<A>) -> Self {
         self.order.request.station = Some(station.index);
         self
     }

@@ -19,14 +19,6 @@ use self::sheet::Sheet;
 use super::InputError;
 use crate::random::Dist;
 
-/// Reads the rows of a CSV file, in the file's order. There must be at least one.
-///
-/// `Row` is a struct whose fields name the columns. A field that is an `Option` or has a `#[serde(default)]`
-/// may lack its column, or have empty cells. Use [`Table`] to check the values too.
-pub fn read_table<Row: DeserializeOwned>(path: impl AsRef<Path>) -> Result<Vec<Row>, InputError> {
-    Table::read(path).map(Table::into_rows)
-}
-
 /// Reads the numbers in one `column` of a CSV file as a distribution in which every row is equally likely.
 pub fn read_empirical(path: impl AsRef<Path>, column: &str) -> Result<Dist, InputError> {
     let path = path.as_ref();
@@ -60,7 +52,10 @@ pub struct Table<Row> {
 }
 
 impl<Row: DeserializeOwned> Table<Row> {
-    /// Reads a file as [`read_table`] does.
+    /// Reads the rows of a CSV file, in the file's order. There must be at least one.
+    ///
+    /// `Row` is a struct whose fields name the columns. A field that is an `Option` or has a
+    /// `#[serde(default)]` may lack its column, or have empty cells.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, InputError> {
         let path = path.as_ref();
         let fields = row::field_names::<Row>().ok_or_else(|| {

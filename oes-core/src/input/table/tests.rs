@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use tempfile::NamedTempFile;
 
-use crate::input::{InputError, Table, read_empirical, read_table};
+use crate::input::{InputError, Table, read_empirical};
 use crate::random::Dist;
 
 #[derive(Debug, PartialEq, Deserialize)]
@@ -32,7 +32,7 @@ fn file(bytes: impl AsRef<[u8]>) -> NamedTempFile {
 }
 
 fn read<Row: DeserializeOwned>(bytes: impl AsRef<[u8]>) -> Result<Vec<Row>, InputError> {
-    read_table(file(bytes))
+    Table::read(file(bytes)).map(Table::into_rows)
 }
 
 #[test]
@@ -155,10 +155,10 @@ fn what_is_not_a_table_is_refused() {
     let huge = file("");
     huge.as_file().set_len((256 << 20) + 1).unwrap();
     for (result, cause) in [
-        (read_table::<Job>(&huge), "limit of 256 MiB"),
-        (read_table(std::env::temp_dir()), "a folder"),
+        (Table::<Job>::read(&huge).map(Table::into_rows), "limit of 256 MiB"),
+        (Table::read(std::env::temp_dir()).map(Table::into_rows), "a folder"),
         #[cfg(unix)]
-        (read_table("/dev/zero"), "a device"),
+        (Table::read("/dev/zero").map(Table::into_rows), "a device"),
         (read(""), "empty"),
         (read("PK\x03\x04"), "workbook"),
         (read(format!("{CLEAN}\0\0")), "line 4: a zero byte"),

@@ -5,7 +5,7 @@ use std::alloc::System;
 use std::ops::ControlFlow;
 
 use oes_core::prelude::*;
-use oes_examples::activities::service_desk::ServiceDesk;
+use oes_examples::activities::service_desk::{DeskParams, ServiceDesk};
 use oes_examples::events::{car_wash, hold, life, mm1::Mm1, workstation::Factory};
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, Stats, StatsAlloc};
 
@@ -89,7 +89,8 @@ fn memory_stays_flat() {
     assert_steady::<car_wash::CarWash>(Default::default(), 50_000);
     assert_steady::<hold::Hold>(Default::default(), 100_000);
     assert_steady::<life::Life>(life::LifeParams { size: 32, pattern: life::Pattern::Random }, 100);
-    assert_steady::<ServiceDesk>(Default::default(), 100_000);
+    // Memory follows the longest queue so far, which the waiting room bounds.
+    assert_steady::<ServiceDesk>(DeskParams { waiting_room: Some(40), ..Default::default() }, 100_000);
 
     let traced = allocations::<Factory>(|run| {
         run.trace_each(Until::steps(20_000), |_| ControlFlow::Continue(())).is_ok()

@@ -14,7 +14,8 @@ pub fn study(effort: Effort) -> Result<String, String> {
     let mut first = None;
     let times = medians(effort, 2, |case| {
         let experiment = Experiment::new::<Mm1>([Mm1Params::default()]).map_err(|error| error.to_string())?;
-        let experiment = experiment.until(Until::time(LENGTH)).with_replications(REPLICATIONS).with_threads(case + 1);
+        let experiment =
+            experiment.until(Until::time(LENGTH)).with_replications(REPLICATIONS).with_threads(case + 1);
         let (time, results) = seconds(|| experiment.run());
         let values = results.map_err(|error| error.to_string())?.values(0, "time_in_system.mean");
         let same = *first.get_or_insert_with(|| values.clone()) == values;

@@ -14,26 +14,29 @@ const DRAWS_PER_RULE: usize = 200;
 
 pub fn study(effort: Effort) -> Result<String, String> {
     let mut positions = None;
-    let times = medians(effort, 5, |case| match case {
+    let times = medians(effort, 6, |case| match case {
         0 => life(64, 1, 1024),
         1 | 2 => life(1024, case, 8),
+        5 => two_walks(),
         _ => {
             let (time, reached) = walk(case - 2).map_err(|error| error.to_string())?;
             let same = *positions.get_or_insert_with(|| reached.clone()) == reached;
             same.then_some(time).ok_or_else(|| "the walk depends on the number of threads".to_owned())
         }
     })?;
-    let [small, large, large_two, heavy, heavy_two] = [0, 1, 2, 3, 4].map(|case| times[case] * 1e9);
+    let [small, large, large_two, heavy, heavy_two, apart] = [0, 1, 2, 3, 4, 5].map(|case| times[case] * 1e9);
     Ok(format!(
         "| Wide steps | Threads | ns per event | Ratio |\n|---|--:|--:|---|\n\
          | `life`, 64² | 1 | {small:.1} | |\n\
          | `life`, 1024² | 1 | {large:.1} | {:.2} × the cost at 64² |\n\
          | `life`, 1024² | 2 | {large_two:.1} | {:.2} × as fast as one thread |\n\
          | {WALKERS} rules of {DRAWS_PER_RULE} draws | 1 | {heavy:.0} | |\n\
-         | {WALKERS} rules of {DRAWS_PER_RULE} draws | 2 | {heavy_two:.0} | {:.2} × as fast as one thread |\n",
+         | {WALKERS} rules of {DRAWS_PER_RULE} draws | 2 | {heavy_two:.0} | {:.2} × as fast as one thread |\n\
+         | the same, as two separate runs at once | 2 | {apart:.0} | {:.2} ×, the most that the machine gives |\n",
         large / small,
         large / large_two,
         heavy / heavy_two,
+        heavy / apart,
     ))
 }
 
@@ -105,4 +108,12 @@ fn walk(threads: usize) -> Result<(f64, Vec<f64>), Error> {
     let (time, result) = seconds(|| simulation.run(Until::steps(STEPS)));
     let positions = simulation.state().objects::<Walker>().map(|(_, walker)| walker.position).collect();
     result.map(|_| (time / (STEPS * WALKERS as u64) as f64, positions))
+}
+
+/// The seconds per event of two walks that share nothing but the processor.
+fn two_walks() -> Result<f64, String> {
+    let other = std::thread::spawn(|| walk(1));
+    let own = walk(1).map_err(|error| error.to_string())?;
+    let other = other.join().map_err(|_| "a walk panicked")?.map_err(|error| error.to_string())?;
+    Ok(own.0.max(other.0) / 2.0)
 }

@@ -4,7 +4,7 @@
 //! cargo run --release --manifest-path tests/peers/Cargo.toml [-- FILTER... --quick --no-python]
 //! ```
 //!
-//! The run takes about ten minutes and prints Markdown tables. `--release` is Cargo's default release
+//! The run takes about 15 minutes and prints Markdown tables. `--release` is Cargo's default release
 //! profile; `--profile tuned` adds fat LTO and one codegen unit. The exit status is 1 if an answer is wrong
 //! or a contender cannot run, and 2 for bad arguments.
 //!

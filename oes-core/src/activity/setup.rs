@@ -103,7 +103,8 @@ impl<M: HasActivities> Init<M> {
     }
 
     /// Gives an activity a queue with its own name, settings and statistics. An activity that happens in
-    /// several places has a station for each, and its tasks name theirs with [`at`](super::Plan::at_station).
+    /// several places has a station for each, and its tasks name theirs with
+    /// [`at_station`](super::Plan::at_station).
     pub fn station<A: Activity>(&mut self, name: impl Into<String>) -> StationSetup<'_, A>
     where
         M: HasActivity<A>,

@@ -53,7 +53,8 @@
 //! |---|---|---|
 //! | declare types, rules and the set-up | [`model`], [`effect`], [`state`], [`time`] | |
 //! | draw random numbers, collect figures | [`random`], [`stats`] | |
-//! | run, pace or check a model | [`kernel`] | `parallel` for threads, `checkpoint` to save |
+//! | run a model | [`kernel`] | `parallel` for threads |
+//! | pace it, check its ties, save it | [`real_time`], [`tie_check`], `checkpoint` | `checkpoint` to save |
 //! | see and snapshot each step | [`trace`] | |
 //! | let work compete for resources | [`activity`] | |
 //! | use a model inside another | [`component`] | |
@@ -70,6 +71,7 @@ extern crate self as oes_core;
 
 // Vocabulary
 pub mod effect;
+mod encoding;
 pub mod model;
 pub mod random;
 pub mod state;
@@ -78,6 +80,12 @@ pub mod time;
 
 // Kernel
 pub mod kernel;
+
+// Ways to drive it
+#[cfg(feature = "checkpoint")]
+pub mod checkpoint;
+pub mod real_time;
+pub mod tie_check;
 pub mod trace;
 
 // Modelling

@@ -16,9 +16,11 @@ pub use crate::component::ports::Ports;
 pub use crate::component::{Input, Instance, Output};
 pub use crate::effect::field::Variables;
 pub use crate::effect::{Effects, FieldRef};
+pub use crate::encoding::Encoded;
+pub use crate::kernel::compiled::{self, Compiled};
 pub use crate::model::declaration::EventVisitor;
-pub use crate::model::event::{Participant, Pending};
-pub use crate::model::id::{Handle, Identified};
+pub use crate::model::event::{Limit, Pending};
+pub use crate::model::id::{AnyId, Handle, Identified, Participant, RawId};
 pub use crate::model::object::{Field, Fields};
 pub use crate::model::outline::{EventOutline, FieldOutline, ModelOutline};
 pub use crate::model::params::ParamInfo;
@@ -33,7 +35,8 @@ pub use crate::model::{
 pub use crate::state::book::Book;
 pub use crate::state::index::{ByTime, ByValue, ByValueAndTime, Off};
 pub use crate::state::instances::Instances;
-pub use crate::state::part::{Outlook, Part};
+pub use crate::state::part::Part;
+pub use crate::state::saved::{Load, SavedWorld, no_such_event};
 pub use crate::state::store::Store;
 pub use crate::state::value::{ObjectState, short_type_name};
 pub use crate::state::world::World;
@@ -41,6 +44,11 @@ pub use crate::stats::collector::Collector;
 pub use crate::stats::{Measure, Statistics};
 
 use crate::state::index::Values;
+
+#[inline(never)]
+pub fn text(text: &str) -> String {
+    text.to_owned()
+}
 
 pub const fn any(flags: &[bool]) -> bool {
     let mut position = 0;

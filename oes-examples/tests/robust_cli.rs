@@ -63,3 +63,22 @@ fn every_command_ends_quietly_when_its_output_is_closed() {
         assert!(closed.status.success() && said.lines().all(|it| usual.contains(it)), "{line}: {said}");
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_model_that_would_exhaust_the_memory_is_refused_with_the_cause() {
+    let refusal = |line: &str| {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", r#"ulimit -v 4000000 && exec "$0" "$@""#, env!("CARGO_BIN_EXE_oes-examples")]);
+        let output = shell.args(line.split_whitespace()).output().unwrap();
+        assert!(matches!(output.status.code(), Some(1 | 2)), "{output:?}");
+        String::from_utf8(output.stderr).unwrap()
+    };
+    let flood =
+        "service-desk run --set interarrival=0.001 --set service=1000 --until 1e6 --object-limit 5000";
+    assert!(refusal(flood).contains("more than 5000 tasks would exist at once; 4999 wait at `service`"));
+    assert!(
+        refusal("life run --set size=4096 --object-limit 5000")
+            .contains("more than 5000 objects of the type Cell")
+    );
+}

@@ -1,13 +1,13 @@
 //! `#[derive(Event)]`.
 
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 
 use crate::attributes::{Errors, Form};
 use crate::fields;
-use crate::input::{Derive, Input};
+use crate::input::{Derive, Field, Input};
 
 pub const DERIVE: Derive = Derive {
     name: "Event",
@@ -17,6 +17,7 @@ pub const DERIVE: Derive = Derive {
         ("cancellable", Form::Flag),
         ("coalescing", Form::Flag),
         ("watched", Form::Flag),
+        ("background", Form::Flag),
         ("name", Form::Text),
         ("crate", Form::Path),
     ],
@@ -45,14 +46,13 @@ fn expand(input: &Input, errors: &mut Errors) -> TokenStream {
     let origin = if attributes.has("exogenous") { quote!(__oes::Recurring) } else { quote!(__oes::Caused) };
     let type_name = input.type_name(attributes.text("name"));
     let outlines = fields::outlines(input);
-    let participants = participants(input, errors);
-    let limited = !participants.is_empty();
+    let (limits, background) = (limits(input, errors), attributes.has("background"));
 
     let event = input.implement(
         quote_spanned!(input.ident.span()=> __oes::Event),
         quote! {
             const PRIORITY: i32 = #priority;
-            const LIMITED: bool = #limited;
+            const BACKGROUND: bool = #background;
             type Ticket = #ticket;
             type Values = #values;
             type Coalescer = #coalescer;
@@ -60,13 +60,8 @@ fn expand(input: &Input, errors: &mut Errors) -> TokenStream {
             type Origin = #origin;
 
             fn type_name() -> ::std::string::String { #type_name }
-            fn outline(__outline: &mut __oes::EventOutline) { __outline.fields = #outlines; }
-
-            #[inline]
-            fn participants(&self, mut __visit: impl ::core::ops::FnMut(__oes::Participant)) {
-                let _ = &mut __visit;
-                #(__visit(#participants);)*
-            }
+            fn outline(__outline: &mut __oes::EventOutline) { __outline.set_fields(#outlines); }
+            #limits
         },
     );
     let cancellable =
@@ -75,33 +70,35 @@ fn expand(input: &Input, errors: &mut Errors) -> TokenStream {
     quote!(#event #cancellable #watched)
 }
 
-/// An expression for each limit on each field.
-fn participants(input: &Input, errors: &mut Errors) -> Vec<TokenStream> {
+/// The items that list the limits on the fields, if there are any.
+fn limits(input: &Input, errors: &mut Errors) -> Option<TokenStream> {
     let own_name = input.attributes.text("name").unwrap_or_else(|| input.ident.unraw().to_string());
-    let mut participants = Vec::new();
-    for field in &input.fields {
-        for limit in field.attributes.groups("limit") {
-            let (member, group) = (&field.member, limit.text("group").unwrap_or_else(|| own_name.clone()));
-            let counts = limit
-                .exprs("pending")
-                .map(|most| (true, most))
-                .chain(limit.exprs("instant").map(|most| (false, most)));
+    let (mut limits, mut participants) = (Vec::new(), Vec::new());
+    for Field { member, ty, attributes, .. } in &input.fields {
+        for limit in attributes.groups("limit") {
+            let (group, before) = (limit.text("group").unwrap_or_else(|| own_name.clone()), limits.len());
             // A field that is no `Id` is reported at its type.
-            let id: TokenStream =
-                quote!(self.#member).into_iter().map(|token| located(token, field.ty.span())).collect();
-            let before = participants.len();
-            participants.extend(counts.map(|(pending, most)| {
-                quote_spanned!(field.ty.span()=> __oes::Participant::new(#id, #group, #pending, #most))
-            }));
-            if let Some(span) = field.attributes.span("limit").filter(|_| participants.len() == before) {
+            let id = quote_spanned!(ty.span()=> <#ty as __oes::Participant>);
+            for (key, pending) in [("pending", true), ("instant", false)] {
+                for most in limit.exprs(key) {
+                    let position = limits.len();
+                    limits.push(quote!(__oes::Limit { group: #group, object_type: #id::object_type, pending: #pending }));
+                    participants.push(quote!(#position => (#id::participant(self.#member), #most),));
+                }
+            }
+            if let Some(span) = attributes.span("limit").filter(|_| limits.len() == before) {
                 errors.add(span, "say what is limited: `limit(pending = 1)` or `limit(instant = 1)`");
             }
         }
     }
-    participants
-}
+    (!limits.is_empty()).then(|| {
+        quote! {
+            const LIMITS: &'static [__oes::Limit] = &[#(#limits),*];
 
-fn located(mut token: TokenTree, span: Span) -> TokenTree {
-    token.set_span(token.span().located_at(span));
-    token
+            #[inline(always)]
+            fn participant(&self, __limit: usize) -> (__oes::RawId, u32) {
+                match __limit { #(#participants)* _ => ::core::unreachable!() }
+            }
+        }
+    })
 }

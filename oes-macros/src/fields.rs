@@ -125,11 +125,9 @@ pub fn outlines(input: &Input) -> TokenStream {
             Some(level) => quote!(::core::option::Option::Some(#level)),
             None => quote!(::core::option::Option::None),
         };
-        quote! {
-            __oes::FieldOutline::new(#name, #text, ::std::vec![#(::std::string::String::from(#references)),*], #level)
-        }
+        quote!((#name, #text, &[#(#references),*], #level))
     });
-    quote_spanned!(Span::call_site()=> ::std::vec![#(#outlines),*])
+    quote_spanned!(Span::call_site()=> __oes::FieldOutline::list(&[#(#outlines),*]))
 }
 
 /// The names of the types `T` in each `Id<T>` of a type.

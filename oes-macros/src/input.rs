@@ -116,7 +116,7 @@ impl Input {
     pub fn type_name(&self, name: Option<String>) -> TokenStream {
         if self.generics.params.is_empty() || name.is_some() {
             let name = name.unwrap_or_else(|| self.ident.unraw().to_string());
-            quote!(::std::string::String::from(#name))
+            quote!(__oes::text(#name))
         } else {
             quote!(__oes::short_type_name(::core::any::type_name::<Self>()))
         }

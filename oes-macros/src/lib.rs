@@ -37,6 +37,7 @@ pub fn derive_object(input: TokenStream) -> TokenStream {
 /// | `cancellable` | type | rules can cancel it; needs `PartialEq`, `Eq` and `Hash` |
 /// | `coalescing` | type | equal events due at one time merge; needs `PartialEq`, `Eq` and `Hash` |
 /// | `watched` | type | rules can ask for its next pending occurrence |
+/// | `background` | type | such events do not keep a run going that has no end time |
 /// | `name = "Arrival"` | type | the name in traces, which also keys its random streams |
 /// | `limit(pending = 1, instant = 1, group = "work")` | `Id` field | in how many events the object may take part |
 /// | `crate = path` | type | where `oes_core` is, if it is reached through a re-export |

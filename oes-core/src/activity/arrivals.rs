@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 use crate::model::{Context, Error, Model, Recurrence};
 use crate::time::Time;
 
+const FIRST_ROUND: &str = "does not occur before the first listed time of its first cycle, though the last rate \
+    holds then in later cycles; say `wrap` if the first cycle is like them, or list a rate from 0";
+
 /// The arrival rate from a time on.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -33,13 +36,15 @@ pub struct ArrivalRate {
 struct Unchecked {
     rates: Vec<Rate>,
     cycle: Option<Time>,
+    #[serde(default)]
+    wrap: bool,
 }
 
 impl TryFrom<Unchecked> for ArrivalRate {
     type Error = Error;
 
-    fn try_from(Unchecked { rates, cycle }: Unchecked) -> Result<Self, Error> {
-        Self::new(rates, cycle)
+    fn try_from(Unchecked { rates, cycle, wrap }: Unchecked) -> Result<Self, Error> {
+        Self::new(rates, cycle).map(|rate| if wrap { rate.wrap() } else { rate })
     }
 }
 
@@ -72,10 +77,28 @@ impl ArrivalRate {
         }
     }
 
+    /// Lets the last rate of a cycle hold before the first in the first round too, as it does in all others.
+    /// A scenario says `wrap = true`.
+    #[must_use]
+    pub fn wrap(mut self) -> Self {
+        if let Some(rate) = self.missed_rate() {
+            self.rates.insert(0, Rate { from: Time::ZERO, rate });
+        }
+        self
+    }
+
+    /// The rate that later rounds have at their start, where the first has none.
+    fn missed_rate(&self) -> Option<f64> {
+        let starts_late = self.cycle.is_some() && self.rates.first()?.from > Time::ZERO;
+        self.rates.last().map(|last| last.rate).filter(|rate| starts_late && *rate > 0.0)
+    }
+
     /// The next arrival after the clock, for [`Exogenous::recurrence`](crate::model::Exogenous::recurrence).
     pub fn next<M: Model>(&self, cx: &Context<'_, M>) -> Recurrence {
         let arrival = self.time_after(cx.now(), cx.sample(&Exp1));
-        arrival.map_or(Recurrence::never(), |time| Recurrence::after(time - cx.now()))
+        let mut recurrence = arrival.map_or(Recurrence::never(), |time| Recurrence::after(time - cx.now()));
+        recurrence.note = self.missed_rate().map(|_| FIRST_ROUND);
+        recurrence
     }
 
     /// When the period with this position ends, in the round that begins at 0.

@@ -46,51 +46,58 @@
 //! | `QueueCheck` | rejects what exceeds a waiting room |
 //!
 //! An event in one row occurs only when none of the rows above is pending at that instant.
+//
+// `engine` is the state, and `declare` what a model sees of it. A task's way leads through `plan`, `queue`,
+// `allocate`, `run` and `leave`, each with its events' rules, its changes and their transitions. Each group of
+// modules below uses only those before it.
+
+mod arrivals;
+mod terms;
+
+mod engine;
+
+mod declare;
+
+mod queue;
+
+mod run;
+
+mod leave;
 
 mod allocate;
-mod arrivals;
-mod declaration;
 mod duty;
-mod engine;
-mod events;
-mod finish;
-mod handles;
-mod kinds;
-mod leave;
+
+mod plan;
+mod setup;
+mod waits;
+
 mod log;
 pub mod network;
-mod patience;
-mod plan;
-mod queue_check;
-mod setup;
-mod task;
+mod part;
+mod saved;
 
 pub use arrivals::{ArrivalRate, Rate};
-pub use declaration::{Activity, ActivityRules, Fit, Needs, Role, Units};
+pub use declare::{
+    Activity, ActivityRules, Candidate, Case, HasActivities, HasActivity, Needs, Plan, Pool, Role, Station,
+    Task,
+};
 pub use duty::DutyChange;
-pub use handles::{Case, Pool, Station};
-pub use kinds::{HasActivities, HasActivity};
-pub use log::{TaskOutcome, TaskRecord};
 pub use oes_macros::Activity;
-pub use plan::{Plan, Split};
-pub use setup::{OffDuty, PoolSetup, Preemption, Shift, StationSetup};
-pub use task::{Candidate, Task};
+pub use plan::Split;
+pub use setup::{OffDuty, PoolSetup, Preemption, StationSetup};
+pub use terms::{Fit, Shift, TaskOutcome, TaskRecord, Units};
 
 /// What the derives' output refers to.
 // Public and hidden, or the compiler lists these events to a user who forgot a derive or a rule.
 #[doc(hidden)]
 pub mod support {
-    pub use super::allocate::Allocate;
-    pub use super::declaration::RoleInfo;
-    pub use super::duty::{ShiftChange, UnitFailure, UnitRepair};
+    pub use super::declare::events::{
+        Abandon, Allocate, End, QueueCheck, Reject, ShiftChange, Start, UnitFailure, UnitRepair,
+    };
+    pub use super::declare::{Declared, HasActivities, HasActivity, Kind, Payloads, RoleInfo, describe};
+    pub use super::duty::may_destroy;
     pub use super::engine::{Engine, ResourceType};
-    pub use super::events::{Abandon, End, Reject, Start};
-    pub use super::finish::finish_set_up;
-    pub use super::kinds::{HasActivities, HasActivity, Kind, Payloads, describe, outlook};
-    pub use super::network;
-    pub use super::queue_check::QueueCheck;
-    pub use super::{Activity, Needs, Role, Units};
+    pub use super::setup::finish_set_up;
+    pub use super::waits::is_at_rest;
+    pub use super::{Activity, Needs, Role, Units, network};
 }
-
-/// The priority of `Allocate`. Abandonments and `QueueCheck` have the two after it, and no other event may.
-const ALLOCATION: i32 = i32::MAX - 2;

@@ -131,7 +131,7 @@ impl<C> Component<C> {
 
 fn is_named<M: HasComponent<C>, C: Model>(instance: Instance<C>, name: &str, cx: &Context<'_, M>) -> bool {
     let world = M::instances(&cx.world().parts).0.get(instance.index());
-    world.is_some_and(|inner| inner.path().strip_prefix(cx.world().prefix.as_str()) == Some(name))
+    world.is_some_and(|inner| inner.head.path().strip_prefix(cx.world().head.prefix.as_str()) == Some(name))
 }
 
 fn instance<M: HasComponent<C>, C: Model>(name: &str, cx: &Context<'_, M>) -> Option<Instance<C>> {

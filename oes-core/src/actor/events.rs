@@ -7,11 +7,10 @@ use super::stamp::Stamp;
 use super::state::Actors;
 use super::token::Packet;
 use super::{HasNetwork, Wiring, bridge};
-use crate::effect::{ChangeRecord, Effects, Operation, Outcome, Settlement, each};
+use crate::effect::{Account, ChangeRecord, Effects, Operation, Settlement, each};
 use crate::model::outline::EventOutline;
 use crate::model::{Context, Event, RawId, Rule};
 use crate::state::{Names, Value, World};
-use crate::time::Time;
 
 /// An actor's position in the plan. Traces show its path.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Deserialize)]
@@ -100,8 +99,8 @@ impl Update {
 impl<M: HasNetwork> Effects<M> for Update {
     fn outline(_: &mut EventOutline, _: bool) {}
 
-    fn describe(&self, world: &World<M>, _: Time, outcome: &mut Outcome) {
-        self.describe_in(&M::network(&world.parts).actors, world, &mut outcome.changes);
+    fn describe(&self, world: &World<M>, account: &mut Account) {
+        self.describe_in(&M::network(&world.parts).actors, world, &mut account.outcome.changes);
     }
 
     // No invariant can see the network, so it changes only once the step is sure to succeed.

@@ -4,7 +4,8 @@ use serde::Serialize;
 
 use super::plan::Plan;
 use super::ports::Port;
-use crate::kernel::Simulation;
+use super::state::Network;
+use crate::kernel::{AnySimulation, Simulation};
 use crate::model::Model;
 use crate::state::{Map, short_type_name};
 
@@ -91,11 +92,16 @@ impl NetworkOutline {
 impl<M: Model> Simulation<M> {
     /// The networks of the model and of its component instances, by instance.
     pub fn networks(&self) -> Vec<NetworkOutline> {
+        self.any.networks()
+    }
+}
+
+impl AnySimulation {
+    pub(crate) fn networks(&self) -> Vec<NetworkOutline> {
         let mut networks = Vec::new();
-        M::each_part(&self.state().world().parts, &mut |part| {
-            part.layers("", &mut |prefix, layer| {
-                networks.extend(layer.downcast_ref().map(|plan| NetworkOutline::new(prefix, plan)));
-            });
+        self.machine.world().walk(&mut |world| {
+            let network = world.part::<Network>();
+            networks.extend(network.map(|network| NetworkOutline::new(world.prefix(), &network.actors.plan)));
         });
         networks.sort_by(|a, b| a.instance.cmp(&b.instance));
         networks

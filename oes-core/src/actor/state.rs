@@ -1,6 +1,6 @@
 //! The changing part of a network, as a part of its model's state.
 
-use std::any::{Any, type_name};
+use std::any::type_name;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -13,9 +13,9 @@ use super::reaction::Role;
 use super::token::Packet;
 use super::{Token, Wiring, bridge};
 use crate::effect::each;
-use crate::model::{Context, Error, Event, HasEvent, Init, Model, RawId, guarded};
+use crate::model::{Context, Error, Event, HasEvent, Init, RawId, guarded};
 use crate::random::Key;
-use crate::state::{Map, Names, ObjectState, Part, Set, Value, path_of, short_type_name};
+use crate::state::{Head, Map, Names, ObjectState, Part, SavedWorld, Set, Value, path_of, short_type_name};
 use crate::stats::{Collector, Counter, Level, Statistics, Tally, Window};
 use crate::time::Time;
 
@@ -25,22 +25,15 @@ use crate::time::Time;
     note = "add `#[oes(network)]` to `{Self}`"
 )]
 pub trait HasNetwork: HasEvent<Wake> + HasEvent<React> {
-    fn network(parts: &Self::Parts) -> &Network<Self>;
-    fn network_mut(parts: &mut Self::Parts) -> &mut Network<Self>;
+    fn network(parts: &Self::Parts) -> &Network;
+    fn network_mut(parts: &mut Self::Parts) -> &mut Network;
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 #[doc(hidden)]
-pub struct Network<M: Model> {
-    /// What the plan is rebuilt from when the network is read back; `None` until it is built.
-    pub(super) params: Option<M::Params>,
+pub struct Network {
+    pub(super) is_built: bool,
     pub(super) actors: Actors,
-}
-
-impl<M: Model> Default for Network<M> {
-    fn default() -> Self {
-        Self { params: None, actors: Actors::default() }
-    }
 }
 
 #[derive(Clone, Default)]
@@ -192,19 +185,18 @@ impl Actors {
     }
 }
 
-impl<M: Model> Part for Network<M> {
+impl Part for Network {
     fn open(&mut self, _: &str, _: &mut dyn FnMut(&str, &str)) -> Result<(), Error> {
-        self.params.as_ref().map(drop).ok_or_else(|| {
-            Error::model(format!("the set-up of {} does not build its network", M::type_name()))
-                .with_help("call `init.network()?`")
-        })
+        let unbuilt =
+            || Error::model("the set-up does not build its network").with_help("call `init.network()?`");
+        if self.is_built { Ok(()) } else { Err(unbuilt()) }
     }
 
-    fn seed(&mut self, _: Key, instance_key: Key) {
-        self.actors.key = instance_key;
+    fn attach(&mut self, head: &mut Head) {
+        self.actors.key = head.key;
     }
 
-    fn name_of(&self, prefix: &str, kind: &str, id: RawId) -> Option<String> {
+    fn name_of(&self, prefix: &str, (kind, id): (&str, RawId)) -> Option<String> {
         let node = self.actors.plan.nodes.get(id.0 as usize).filter(|_| kind == type_name::<ActorId>())?;
         Some(format!("{prefix}{}", node.path))
     }
@@ -218,8 +210,8 @@ impl<M: Model> Part for Network<M> {
         gauges.for_each(|gauge| visit(gauge.collector_mut()));
     }
 
-    fn layers(&self, prefix: &str, visit: &mut dyn FnMut(&str, &dyn Any)) {
-        visit(prefix, &*self.actors.plan);
+    fn save(&self, saved: &mut SavedWorld) -> Result<(), String> {
+        self.store(saved)
     }
 
     fn describe(&self, names: &dyn Names, out: &mut Vec<ObjectState>) {
@@ -233,13 +225,13 @@ impl<M: Wiring> Init<M> {
     /// # Errors
     /// If the wiring fails, has a loop without delay or a repeated name, or an actor cannot start.
     pub fn network(&mut self) -> Result<(), Error> {
-        if M::network(&self.parts).params.is_some() {
+        if M::network(&self.parts).is_built {
             return Err(Error::model("the set-up calls `init.network()` twice"));
         }
         let (plan, components) = build::<M>(self.params())?;
         bridge::set_up_components(components, self)?;
-        let (actors, wakes) = Actors::start(plan, self.run_key.with_text(&self.prefix))?;
-        *M::network_mut(&mut self.parts) = Network { params: Some(self.params().clone()), actors };
+        let (actors, wakes) = Actors::start(plan, self.head.key)?;
+        *M::network_mut(&mut self.parts) = Network { is_built: true, actors };
         self.schedule(each(wakes.into_iter().map(|(time, wake)| wake.at(time))));
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
+use serde::{Deserialize, Serialize};
 
 use super::Wiring;
 use super::builder::build;
@@ -11,32 +11,32 @@ use super::plan::{Node, Plan};
 use super::reaction::Role;
 use super::state::{Actors, Gauge, Memory, Network};
 use super::token::Packet;
-use crate::model::Model;
-use crate::state::Set;
+use crate::encoding::Encoded;
+use crate::state::{Load, SavedWorld, Set};
 use crate::time::Time;
 
-const VERSION: u32 = 1;
+const SECTION: &str = "actors";
+/// Version 1 has each state and token as the list of its bytes.
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Stored {
-    version: u32,
     last: Option<(Time, u64)>,
     actors: Vec<StoredActor>,
 }
 
-/// Its state and tokens are each a CBOR document.
 #[derive(Serialize, Deserialize)]
 struct StoredActor {
     path: String,
     kind: String,
-    state: Vec<u8>,
+    state: Encoded,
     firings: u64,
     timers_set: u64,
     /// The number, microstep and token of each.
-    timers: Vec<(u64, u64, Vec<u8>)>,
+    timers: Vec<(u64, u64, Encoded)>,
     due: Set<(u64, u64)>,
     gauge: Option<Gauge>,
-    log: Vec<(Time, u64, Vec<u8>)>,
+    log: Vec<(Time, u64, Encoded)>,
 }
 
 impl StoredActor {
@@ -85,13 +85,22 @@ impl Stored {
                 StoredActor::new(node, memory, actors.due.get(&actor).cloned().unwrap_or_default())
                     .map_err(|why| format!("the actor `{}` cannot be stored: {why}", node.path))
             });
-        Ok(Self { version: VERSION, last: actors.last, actors: stored.collect::<Result<_, _>>()? })
+        Ok(Self { last: actors.last, actors: stored.collect::<Result<_, _>>()? })
+    }
+
+    fn from_version_1(content: &Encoded) -> Result<Self, String> {
+        let (_, mut stored): (Encoded, Self) = content.decode()?;
+        for StoredActor { state, timers, log, .. } in &mut stored.actors {
+            let tokens =
+                timers.iter_mut().map(|timer| &mut timer.2).chain(log.iter_mut().map(|line| &mut line.2));
+            for token in tokens.chain([state]) {
+                *token = Encoded::take_from(&mut &*token.decode::<Vec<u8>>()?)?;
+            }
+        }
+        Ok(stored)
     }
 
     fn restore(self, plan: Plan) -> Result<Actors, String> {
-        if self.version != VERSION {
-            return Err(format!("the network is stored in version {}, and this is {VERSION}", self.version));
-        }
         if self.actors.len() != plan.nodes.len() {
             let (then, now) = (self.actors.len(), plan.nodes.len());
             return Err(format!("the stored network has {then} actors, and the wiring now has {now}"));
@@ -114,17 +123,24 @@ impl Stored {
     }
 }
 
-impl<M: Model> Serialize for Network<M> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let params = self.params.as_ref().ok_or_else(|| ser::Error::custom("the network is not built"))?;
-        (params, Stored::new(&self.actors).map_err(ser::Error::custom)?).serialize(serializer)
+impl Network {
+    /// The parameters are in it so that a change of them counts as a change of the set-up.
+    pub(super) fn store(&self, saved: &mut SavedWorld) -> Result<(), String> {
+        saved.add(SECTION.to_owned(), VERSION, &(saved.parameters.clone(), Stored::new(&self.actors)?))
+    }
+
+    fn restore(&mut self, saved: &SavedWorld, plan: Plan) -> Result<(), String> {
+        let stored = match saved.section(SECTION)? {
+            section if section.version == 1 => Stored::from_version_1(&section.content)?,
+            section => section.of_version(VERSION)?.decode::<(Encoded, Stored)>()?.1,
+        };
+        *self = Self { is_built: true, actors: stored.restore(plan)? };
+        Ok(())
     }
 }
 
-impl<'de, M: Wiring> Deserialize<'de> for Network<M> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let (params, stored) = <(M::Params, Stored)>::deserialize(deserializer)?;
-        let (plan, _) = build::<M>(&params).map_err(de::Error::custom)?;
-        Ok(Self { params: Some(params), actors: stored.restore(plan).map_err(de::Error::custom)? })
+impl<M: Wiring> Load<M> for Network {
+    fn load(&mut self, saved: &SavedWorld, params: &M::Params) -> Result<(), String> {
+        self.restore(saved, build::<M>(params).map_err(|error| error.to_string())?.0)
     }
 }

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::model::{Error, RawId};
+use crate::encoding::Encoded;
+use crate::model::Error;
 use crate::state::{Names, Value, short_type_name};
 
 /// Plain data: what a wire carries, and what an actor keeps as its state or with a timer.
@@ -18,34 +19,16 @@ pub trait Token: Clone + Serialize + DeserializeOwned + Send + Sync + 'static {}
 
 impl<T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static> Token for T {}
 
-trait Erased: Any + Send + Sync {
-    fn show(&self, names: &dyn Names) -> Value;
-    fn encode(&self) -> Result<Vec<u8>, String>;
-    fn decoder(&self) -> Decode;
-}
+trait AnyToken: erased_serde::Serialize + Any + Send + Sync {}
 
-impl<T: Token> Erased for T {
-    fn show(&self, names: &dyn Names) -> Value {
-        Value::of(self, names)
-    }
-
-    fn encode(&self) -> Result<Vec<u8>, String> {
-        let mut bytes = Vec::new();
-        ciborium::into_writer(self, &mut bytes).map_err(|error| error.to_string())?;
-        Ok(bytes)
-    }
-
-    fn decoder(&self) -> Decode {
-        Packet::decode::<T>
-    }
-}
+impl<T: Token> AnyToken for T {}
 
 /// A token of any type.
 #[derive(Clone)]
-pub struct Packet(Arc<dyn Erased>);
+pub struct Packet(Arc<dyn AnyToken>);
 
 /// [`Packet::decode`] for one type.
-pub(super) type Decode = fn(&[u8]) -> Result<Packet, String>;
+pub(super) type Decode = fn(&Encoded) -> Result<Packet, String>;
 
 impl Packet {
     pub(super) fn new<T: Token>(token: T) -> Self {
@@ -62,37 +45,19 @@ impl Packet {
     }
 
     pub(super) fn show(&self, names: &dyn Names) -> Value {
-        self.0.show(names)
+        Value::of(&*self.0, names)
     }
 
-    /// CBOR writes `Some(())` as it writes `None`. Ticks are `()`, so an actor may well hold one.
-    pub(super) fn encode(&self) -> Result<Vec<u8>, String> {
-        let bytes = self.0.encode()?;
-        let nones = |packet: &Self| packet.show(&Nameless).to_string().matches("None").count();
-        if nones(&self.0.decoder()(&bytes)?) > nones(self) {
-            return Err("a `Some(())` would read back as `None`; keep a `bool` in its place".to_owned());
-        }
-        Ok(bytes)
+    pub(super) fn encode(&self) -> Result<Encoded, String> {
+        Encoded::of(&*self.0)
     }
 
-    pub(super) fn decode<T: Token>(bytes: &[u8]) -> Result<Self, String> {
-        ciborium::from_reader(bytes).map(Self::new::<T>).map_err(|error| error.to_string())
+    pub(super) fn decode<T: Token>(stored: &Encoded) -> Result<Self, String> {
+        Ok(Self::new::<T>(stored.decode()?))
     }
 
     pub(super) fn same(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0) || self.0.encode() == other.0.encode()
-    }
-}
-
-struct Nameless;
-
-impl Names for Nameless {
-    fn name(&self, _: &str, _: RawId) -> String {
-        String::new()
-    }
-
-    fn prefix(&self) -> &str {
-        ""
+        Arc::ptr_eq(&self.0, &other.0) || self.encode() == other.encode()
     }
 }
 

@@ -1,15 +1,13 @@
 use std::process::ExitCode;
 
-use super::{Failure, Invocation, execute};
+use super::{Failure, Invocation, Offer, execute};
 use crate::model::Model;
-
-type Execute = fn(&Invocation, &str) -> ExitCode;
 
 /// The command line of a program with several models: `program <model> <command>`.
 #[derive(Debug, Default)]
 #[must_use]
 pub struct Catalog {
-    models: Vec<(&'static str, &'static str, Execute)>,
+    models: Vec<(&'static str, &'static str, Offer)>,
 }
 
 impl Catalog {
@@ -19,8 +17,12 @@ impl Catalog {
     }
 
     /// Offers the model under its [name](Model::NAME), with a line of description.
-    pub fn with<M: Model>(mut self, about: &'static str) -> Self {
-        self.models.push((M::NAME, about, execute::<M>));
+    pub fn with<M: Model>(self, about: &'static str) -> Self {
+        self.with_offer(Offer::of::<M>(), about)
+    }
+
+    fn with_offer(mut self, model: Offer, about: &'static str) -> Self {
+        self.models.push((model.name(), about, model));
         self
     }
 
@@ -29,10 +31,10 @@ impl Catalog {
         let mut arguments = std::env::args_os();
         let program: Vec<_> = arguments.by_ref().take(2).collect();
         let asked = program.get(1);
-        if let Some((_, about, execute)) =
+        if let Some((_, about, model)) =
             self.models.iter().find(|(name, ..)| asked.is_some_and(|asked| asked == name))
         {
-            return execute(&Invocation { program, arguments: arguments.collect() }, about);
+            return execute(*model, &Invocation { program, arguments: arguments.collect() }, about);
         }
         // Clap lists the models, or suggests the nearest.
         let models = self.models.iter().map(|(name, about, _)| clap::Command::new(*name).about(*about));

@@ -5,12 +5,12 @@ use std::io::Write;
 use clap::Args;
 use serde::Serialize;
 
-use super::Failure;
 use super::failure::tell_terminal;
 use super::options::{Format, Heading, RunOptions};
+use super::{Failure, Offer};
 use crate::input::spreadsheet::inert;
 use crate::kernel::tie_check::{Difference, TieReport};
-use crate::model::{Error, Model};
+use crate::model::Error;
 use crate::state::Commas;
 
 #[derive(Args)]
@@ -30,15 +30,15 @@ struct Results {
     report: TieReport,
 }
 
-pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
-    let mut simulation = arguments.run.simulation::<M>()?;
+pub(super) fn execute(model: Offer, arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
+    let mut simulation = arguments.run.simulation(model)?;
     if simulation.end_time(arguments.run.until())?.is_none() && arguments.run.steps.is_none() {
         tell_terminal(
             "note: the findings come when nothing is pending; --until or --steps ends the check earlier",
         );
     }
     let report = simulation.check_ties(arguments.run.until())?;
-    conclude(Results { heading: Heading::of(&simulation)?, report }, M::NAME, arguments.format, out)
+    conclude(Results { heading: Heading::of(&simulation)?, report }, model.name(), arguments.format, out)
 }
 
 fn conclude(results: Results, model: &str, format: Format, out: &mut dyn Write) -> Result<(), Failure> {

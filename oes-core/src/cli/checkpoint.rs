@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::Offer;
 use super::options::RunOptions;
+use crate::checkpoint::check_destination;
 use crate::input::Scenario;
-use crate::kernel::checkpoint::check_destination;
-use crate::kernel::{Ending, Simulation, Until};
-use crate::model::{Error, Model};
+use crate::kernel::{AnySimulation, Ending, Until};
+use crate::model::Error;
 
 #[derive(Args)]
 #[command(next_help_heading = "Checkpoints")]
@@ -30,10 +31,12 @@ pub(super) struct CheckpointOptions {
 
 impl CheckpointOptions {
     /// The model at time 0, or as a checkpoint has it.
-    pub(super) fn simulation<M: Model>(&self, run: &RunOptions) -> Result<Simulation<M>, Error> {
+    pub(super) fn simulation(&self, model: Offer, run: &RunOptions) -> Result<AnySimulation, Error> {
         let simulation = match self.restore.as_ref().or(self.fork.as_ref()) {
-            None => Simulation::new(run.parameters.params::<M>()?, run.settings())?,
-            Some(path) => self.resumed(Simulation::restore(path)?, run)?,
+            None => model.start(&*run.parameters.params(model)?, run.settings())?,
+            Some(path) => {
+                self.resumed(model, AnySimulation::restore(&model.blueprint.model, model.revive, path)?, run)?
+            }
         };
         match &self.save {
             // A run that is to be continued may well end within its warm-up.
@@ -43,10 +46,16 @@ impl CheckpointOptions {
         Ok(simulation)
     }
 
-    fn resumed<M: Model>(&self, mut saved: Simulation<M>, run: &RunOptions) -> Result<Simulation<M>, Error> {
+    fn resumed(
+        &self,
+        model: Offer,
+        mut saved: AnySimulation,
+        run: &RunOptions,
+    ) -> Result<AnySimulation, Error> {
         let changes = run.parameters.scenario()?;
         if changes != Scenario::new() {
-            saved.set_params(Scenario::of(saved.state().params())?.merge(&changes).params()?)?;
+            let (reader, stored) = (&model.blueprint.params, saved.machine.world().params().0);
+            saved.set_params(&*Scenario::of(reader, stored)?.merge(&changes).any_params(reader)?)?;
         } else if self.fork.is_some() && run.seed.is_none() && run.replication.is_none() {
             return Err(Error::input("a fork needs a --seed, a --replication or other parameters")
                 .with_help("--restore continues a checkpoint unchanged"));
@@ -56,12 +65,17 @@ impl CheckpointOptions {
     }
 
     /// Runs on, and saves as asked.
-    pub(super) fn run<M: Model>(&self, simulation: &mut Simulation<M>, until: Until) -> Result<(), Error> {
+    pub(super) fn run(
+        &self,
+        model: Offer,
+        simulation: &mut AnySimulation,
+        until: Until,
+    ) -> Result<(), Error> {
         let mut steps_left = until.step_limit();
         loop {
             let steps = self.save_every.unwrap_or(u64::MAX).min(steps_left);
             let ending = simulation.run(until.or_steps(steps))?;
-            self.save.as_ref().map_or(Ok(()), |path| simulation.save(path))?;
+            self.save.as_ref().map_or(Ok(()), |path| simulation.save(model.revive, path))?;
             steps_left -= steps;
             if ending != Ending::Steps || steps_left == 0 {
                 return Ok(());

@@ -4,10 +4,10 @@ use std::io::Write;
 
 use clap::{Args, ValueEnum};
 
-use super::Failure;
 use super::options::RunOptions;
+use super::{Failure, Offer};
 use crate::diagram::Diagram;
-use crate::model::{Error, Model};
+use crate::model::Error;
 
 #[derive(Args)]
 #[command(
@@ -43,14 +43,14 @@ enum Format {
     Mermaid,
 }
 
-pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
+pub(super) fn execute(model: Offer, arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
     let run = &arguments.run;
     let diagram = match arguments.kind {
-        Kind::Class => Diagram::classes::<M>(),
-        Kind::Process if run.until.is_none() && run.steps.is_none() => {
-            Diagram::process(&run.simulation::<M>()?)?
+        Kind::Class => Diagram::classes_of(model.name(), model.outline()),
+        Kind::Process => {
+            let sample = (run.until.is_some() || run.steps.is_some()).then(|| run.until());
+            Diagram::process_of(&run.simulation(model)?, sample)?
         }
-        Kind::Process => Diagram::process_with_sample(&run.simulation::<M>()?, run.until())?,
     };
     let text = match arguments.format {
         Format::Svg => diagram.svg(),

@@ -3,11 +3,12 @@
 use std::io::Write;
 use std::ops::ControlFlow;
 
-use super::Failure;
 use super::options::RunOptions;
+use super::{Failure, Offer};
 use crate::activity::TaskRecord;
 use crate::input::spreadsheet::inert;
-use crate::model::{Error, Model};
+use crate::model::Error;
+use crate::model::outline::ModelOutline;
 use crate::time::Time;
 
 #[derive(clap::Args)]
@@ -19,16 +20,16 @@ pub(super) struct Arguments {
     run: RunOptions,
 }
 
-pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
-    if !M::HAS_ACTIVITIES {
-        let message = format!("{} has no activities, so it has no tasks to log", M::NAME);
+pub(super) fn execute(model: Offer, arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
+    if !has_activities(&model.outline()) {
+        let message = format!("{} has no activities, so it has no tasks to log", model.name());
         return Err(Error::input(message).with_help("`trace --format csv` lists its events").into());
     }
-    let mut simulation = arguments.run.simulation::<M>()?;
+    let mut simulation = arguments.run.simulation(model)?;
     let mut table = csv::Writer::from_writer(out);
     let mut written =
         table.write_record(["case", "activity", "planned", "started", "ended", "outcome", "resources"]);
-    let ending = simulation.log_each(arguments.run.until(), |record| {
+    let ending = simulation.log_each(arguments.run.until(), &mut |record| {
         written = table.write_record(row(&record));
         if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
@@ -36,6 +37,10 @@ pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> R
     table.flush()?;
     ending?;
     Ok(())
+}
+
+fn has_activities(model: &ModelOutline) -> bool {
+    model.events.iter().any(|event| event.activity.is_some()) || model.components.iter().any(has_activities)
 }
 
 fn row(record: &TaskRecord) -> [String; 7] {

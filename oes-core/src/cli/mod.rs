@@ -10,6 +10,7 @@ mod diagram;
 mod experiment;
 mod failure;
 mod log;
+mod offer;
 mod options;
 mod params;
 mod report;
@@ -24,14 +25,19 @@ use clap::{FromArgMatches, Subcommand};
 
 pub use catalog::Catalog;
 use failure::Failure;
+use offer::Offer;
 
 use crate::model::Model;
 
 /// Runs the command that the program's arguments name on the model `M`.
 pub fn main<M: Model>() -> ExitCode {
+    serve(Offer::of::<M>())
+}
+
+fn serve(model: Offer) -> ExitCode {
     let mut arguments = std::env::args_os();
     let program = arguments.next().unwrap_or_default();
-    execute::<M>(&Invocation { program: vec![program], arguments: arguments.collect() }, "")
+    execute(model, &Invocation { program: vec![program], arguments: arguments.collect() }, "")
 }
 
 /// How the program was called.
@@ -100,19 +106,19 @@ fn parse(invocation: &Invocation, about: &str) -> Result<Command, clap::Error> {
     Command::from_arg_matches(&matches)
 }
 
-fn execute<M: Model>(invocation: &Invocation, about: &str) -> ExitCode {
+fn execute(model: Offer, invocation: &Invocation, about: &str) -> ExitCode {
     let mut stdout = BufWriter::new(std::io::stdout());
     let out: &mut dyn Write = &mut stdout;
     let result = parse(invocation, about).map_err(Failure::Usage).and_then(|command| match command {
-        Command::Run(arguments) => run::execute::<M>(&arguments, out),
-        Command::Trace(arguments) => trace::execute::<M>(&arguments, out),
-        Command::Params(arguments) => params::execute::<M>(&arguments, out),
-        Command::Log(arguments) => log::execute::<M>(&arguments, out),
-        Command::Check(arguments) => check::execute::<M>(&arguments, out),
-        Command::Experiment(arguments) => experiment::execute::<M>(&arguments, invocation, out),
-        Command::Merge(arguments) => experiment::merge(M::NAME, &arguments, invocation, out),
-        Command::Diagram(arguments) => diagram::execute::<M>(&arguments, out),
-        Command::Report(arguments) => report::execute::<M>(&arguments, invocation, out),
+        Command::Run(arguments) => run::execute(model, &arguments, out),
+        Command::Trace(arguments) => trace::execute(model, &arguments, out),
+        Command::Params(arguments) => params::execute(model, &arguments, out),
+        Command::Log(arguments) => log::execute(model, &arguments, out),
+        Command::Check(arguments) => check::execute(model, &arguments, out),
+        Command::Experiment(arguments) => experiment::execute(model, &arguments, invocation, out),
+        Command::Merge(arguments) => experiment::merge(model.name(), &arguments, invocation, out),
+        Command::Diagram(arguments) => diagram::execute(model, &arguments, out),
+        Command::Report(arguments) => report::execute(model, &arguments, invocation, out),
     });
     // What was printed before a failure, such as a trace, comes out before the message.
     let flushed = stdout.flush().map_err(Failure::from);

@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 
+use super::Offer;
+use crate::experiment::json_form;
 use crate::input::Scenario;
-use crate::kernel::{Settings, Simulation, Ties, Until};
-use crate::model::{Error, Model};
+use crate::kernel::{AnySimulation, Settings, Ties, Until};
+use crate::model::{AnyParams, Error};
 use crate::time::Time;
 
 const MAX_THREADS: i64 = 1024;
@@ -53,6 +55,9 @@ pub(super) struct RunOptions {
     /// The most pending events [default: 50000000]
     #[arg(long, value_name = "N")]
     pub(super) pending_limit: Option<usize>,
+    /// The most objects of one type, and the most tasks [default: 10000000]
+    #[arg(long, value_name = "N")]
+    pub(super) object_limit: Option<usize>,
     #[command(flatten)]
     pub(super) parameters: ScenarioOptions,
 }
@@ -91,8 +96,8 @@ impl ScenarioOptions {
         Ok(scenario)
     }
 
-    pub(super) fn params<M: Model>(&self) -> Result<M::Params, Error> {
-        Ok(self.scenario()?.params()?)
+    pub(super) fn params(&self, model: Offer) -> Result<Box<dyn AnyParams>, Error> {
+        Ok(self.scenario()?.any_params(&model.blueprint.params)?)
     }
 }
 
@@ -109,6 +114,7 @@ impl RunOptions {
             warm_up: self.warm_up.unwrap_or(defaults.warm_up),
             zeno_limit: self.zeno_limit.unwrap_or(defaults.zeno_limit),
             pending_limit: self.pending_limit.unwrap_or(defaults.pending_limit),
+            object_limit: self.object_limit.unwrap_or(defaults.object_limit),
             threads: self.threads.map_or(defaults.threads, usize::from),
         }
     }
@@ -118,8 +124,8 @@ impl RunOptions {
     }
 
     /// The model at time 0.
-    pub(super) fn simulation<M: Model>(&self) -> Result<Simulation<M>, Error> {
-        let simulation = Simulation::new(self.parameters.params::<M>()?, self.settings())?;
+    pub(super) fn simulation(&self, model: Offer) -> Result<AnySimulation, Error> {
+        let simulation = model.start(&*self.parameters.params(model)?, self.settings())?;
         simulation.check_warm_up(self.until())?;
         Ok(simulation)
     }
@@ -138,14 +144,17 @@ pub(super) struct Heading {
 }
 
 impl Heading {
-    pub(super) fn of<M: Model>(simulation: &Simulation<M>) -> Result<Self, Error> {
+    pub(super) fn of(simulation: &AnySimulation) -> Result<Self, Error> {
         let Settings { seed, replication, ties, warm_up, .. } = *simulation.settings();
-        let parameters = match serde_json::to_value(simulation.state().params()) {
-            Ok(serde_json::Value::Null) => serde_json::Map::new().into(),
-            other => {
-                other.map_err(|error| Error::model(format!("the parameters have no JSON form: {error}")))?
-            }
-        };
-        Ok(Self { format_version: 1, model: M::NAME, seed, replication, ties, warm_up, parameters })
+        let parameters = json_form(simulation.machine.world().params().0)?.into();
+        Ok(Self {
+            format_version: 1,
+            model: simulation.machine.model().name,
+            seed,
+            replication,
+            ties,
+            warm_up,
+            parameters,
+        })
     }
 }

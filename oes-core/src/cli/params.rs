@@ -4,10 +4,9 @@ use std::io::Write;
 
 use clap::Args;
 
-use super::Failure;
 use super::options::ScenarioOptions;
-use crate::input::scenario_text;
-use crate::model::Model;
+use super::{Failure, Offer};
+use crate::input::any_scenario_text;
 
 #[derive(Args)]
 pub(super) struct Arguments {
@@ -15,6 +14,8 @@ pub(super) struct Arguments {
     parameters: ScenarioOptions,
 }
 
-pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
-    Ok(out.write_all(scenario_text(&arguments.parameters.params::<M>()?)?.as_bytes())?)
+pub(super) fn execute(model: Offer, arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
+    Ok(out.write_all(
+        any_scenario_text(&model.blueprint.params, &*arguments.parameters.params(model)?)?.as_bytes(),
+    )?)
 }

@@ -9,11 +9,11 @@ use clap::{Args, ValueEnum};
 use super::experiment::{ExperimentOptions, conclude};
 use super::failure::tell;
 use super::options::{RunOptions, time};
-use super::{Failure, Invocation};
+use super::{Failure, Invocation, Offer};
 use crate::diagram::Diagram;
 use crate::experiment::{Results, Summary};
-use crate::kernel::Simulation;
-use crate::model::{Error, Model, Params};
+use crate::input::Scenario;
+use crate::model::Error;
 use crate::report::{Report, Timeline};
 use crate::time::Time;
 
@@ -47,7 +47,8 @@ enum Format {
     Perfetto,
 }
 
-pub(super) fn execute<M: Model>(
+pub(super) fn execute(
+    model: Offer,
     arguments: &Arguments,
     invocation: &Invocation,
     out: &mut dyn Write,
@@ -57,18 +58,19 @@ pub(super) fn execute<M: Model>(
     if arguments.is_experiment() {
         let summary = match &arguments.merge {
             Some(folder) => Results::merge(folder)?.summary(),
-            None => arguments.experiment.summary::<M>(run)?,
+            None => arguments.experiment.summary(model, run)?,
         };
-        let report = Report::of_experiment::<M>(&summary, baseline_diagram::<M>(&summary).as_ref())?;
+        let (fields, diagram) = (model.blueprint.params.kind.fields, baseline_diagram(model, &summary));
+        let report = Report::of_any_experiment(model.name(), fields, &summary, diagram.as_ref())?;
         arguments.write(out, &|out| out.write_all(report.html().as_bytes()))?;
         return conclude(&summary, invocation);
     }
-    let mut simulation = run.simulation::<M>()?;
+    let mut simulation = run.simulation(model)?;
     if arguments.format == Format::Html {
-        let report = Report::of_run_since(&simulation, run.until(), arguments.since.unwrap_or_default())?;
+        let report = Report::of_any_run(&simulation, run.until(), arguments.since.unwrap_or_default())?;
         return arguments.write(out, &|out| out.write_all(report.html().as_bytes()));
     }
-    let timeline = Timeline::record(&mut simulation, run.until())?;
+    let timeline = Timeline::of_any_run(&mut simulation, run.until())?;
     if timeline.is_empty() {
         tell(
             "warning: the timeline is empty; its bars come from activities and from fields with #[oes(timeline)]",
@@ -78,13 +80,14 @@ pub(super) fn execute<M: Model>(
 }
 
 /// The results are worth a page even where the baseline cannot be set up again, as when a data file is gone.
-fn baseline_diagram<M: Model>(summary: &Summary) -> Option<Diagram> {
-    let values = summary.scenarios.get(summary.baseline)?.parameters.clone();
-    let params = match M::Params::FIELDS {
-        [] => M::Params::defaults().map_err(Error::model),
-        _ => serde_json::from_value(values.into()).map_err(Error::model),
-    };
-    let diagram = params.and_then(|params| Diagram::process(&Simulation::<M>::new(params, summary.seed)?));
+fn baseline_diagram(model: Offer, summary: &Summary) -> Option<Diagram> {
+    let mut scenario = Scenario::new();
+    for (name, value) in &summary.scenarios.get(summary.baseline)?.overrides {
+        scenario.set(name, value);
+    }
+    let params = scenario.any_params(&model.blueprint.params).map_err(Error::from);
+    let diagram =
+        params.and_then(|params| Diagram::process_of(&model.start(&*params, summary.seed.into())?, None));
     diagram.inspect_err(|error| tell(&format!("warning: the report has no diagram: {error}"))).ok()
 }
 

@@ -5,12 +5,11 @@ use std::io::Write;
 use clap::Args;
 use serde::Serialize;
 
-use super::Failure;
 use super::checkpoint::CheckpointOptions;
 use super::failure::tell;
 use super::options::{Format, Heading, RunOptions};
+use super::{Failure, Offer};
 use crate::input::spreadsheet::inert;
-use crate::model::{Model, guarded};
 use crate::stats::Statistics;
 use crate::time::Time;
 
@@ -35,9 +34,9 @@ struct Results {
     statistics: Statistics,
 }
 
-pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
-    let mut simulation = arguments.checkpoints.simulation::<M>(&arguments.run)?;
-    arguments.checkpoints.run(&mut simulation, arguments.run.until())?;
+pub(super) fn execute(model: Offer, arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
+    let mut simulation = arguments.checkpoints.simulation(model, &arguments.run)?;
+    arguments.checkpoints.run(model, &mut simulation, arguments.run.until())?;
     if simulation.now() < simulation.settings().warm_up {
         tell(&format!(
             "warning: the run ended at {}, during the warm-up, so it has no statistics",
@@ -49,12 +48,12 @@ pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> R
         end_time: simulation.now(),
         steps: simulation.step_count(),
         events: simulation.event_count(),
-        statistics: guarded(|| simulation.statistics())?,
+        statistics: simulation.figures()?,
     };
     if arguments.format != Format::Text {
         results.statistics.notes().for_each(|note| tell(&format!("note: {note}")));
     }
-    print(&results, M::NAME, arguments.format, out)
+    print(&results, model.name(), arguments.format, out)
 }
 
 fn print(results: &Results, model: &str, format: Format, out: &mut dyn Write) -> Result<(), Failure> {

@@ -5,11 +5,11 @@ use std::ops::ControlFlow;
 
 use clap::Args;
 
-use super::Failure;
 use super::failure::tell;
 use super::options::{Format, Heading, RunOptions, time};
+use super::{Failure, Offer};
 use crate::input::spreadsheet::inert;
-use crate::model::{Error, Model};
+use crate::model::Error;
 use crate::time::Time;
 use crate::trace::{Entry, Trace};
 
@@ -51,8 +51,8 @@ impl Arguments {
     }
 }
 
-pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
-    let mut simulation = arguments.run.simulation::<M>()?;
+pub(super) fn execute(model: Offer, arguments: &Arguments, out: &mut dyn Write) -> Result<(), Failure> {
+    let mut simulation = arguments.run.simulation(model)?;
     let trace = arguments.trace();
     // Before the heading, so that bad input leaves no output.
     simulation.check_filters(&trace)?;
@@ -68,7 +68,7 @@ pub(super) fn execute<M: Model>(arguments: &Arguments, out: &mut dyn Write) -> R
         Format::Csv => writeln!(out, "time,microstep,event,kind,detail")?,
     }
     let (mut printed, mut shown) = (Ok(()), false);
-    simulation.trace_each(trace, |entry| {
+    simulation.trace_each(&trace, &mut |entry| {
         (printed, shown) = (print(&entry, arguments.format, out), true);
         if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     })?;

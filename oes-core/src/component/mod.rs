@@ -32,7 +32,7 @@ impl<M: Model> Init<M> {
         if M::instances(&self.parts).0.is_empty() {
             keeps_objects_private(&ModelOutline::of::<C>())?;
         }
-        let start = Init::run(params, format!("{}{name}.", self.prefix), self.run_key, C::set_up)
+        let start = Init::run(params, self.head.of_instance(name), &mut C::set_up)
             .map_err(|error| Error::new(error.kind(), format!("in the component `{name}`: {error}")))?;
         let instances = &mut M::instances_mut(&mut self.parts).0;
         let index = instances.len() as u32;

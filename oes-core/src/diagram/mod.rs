@@ -22,7 +22,7 @@ mod text;
 use graph::Graph;
 pub(crate) use survey::Survey;
 
-use crate::kernel::{Simulation, Until};
+use crate::kernel::{AnySimulation, Simulation, Until};
 use crate::model::outline::ModelOutline;
 use crate::model::{Error, Model};
 
@@ -46,9 +46,7 @@ impl Diagram {
     /// # Errors
     /// If that run fails.
     pub fn process<M: Model>(simulation: &Simulation<M>) -> Result<Self, Error> {
-        let mut survey = Survey::new(simulation);
-        survey.sample(simulation, Until::end(), Survey::SAMPLE_EVENTS)?;
-        Ok(survey.diagram())
+        Self::process_of(&simulation.any, None)
     }
 
     /// Like [`process`](Self::process), with a sample run of this length, for arrows that are rarely taken.
@@ -56,16 +54,25 @@ impl Diagram {
     /// # Errors
     /// If that run fails.
     pub fn process_with_sample<M: Model>(simulation: &Simulation<M>, until: Until) -> Result<Self, Error> {
+        Self::process_of(&simulation.any, Some(until))
+    }
+
+    pub(crate) fn process_of(simulation: &AnySimulation, sample: Option<Until>) -> Result<Self, Error> {
+        let (until, events) = sample.map_or((Until::end(), Survey::SAMPLE_EVENTS), |until| (until, u64::MAX));
         let mut survey = Survey::new(simulation);
-        survey.sample(simulation, until, u64::MAX)?;
+        survey.sample(simulation, until, events)?;
         Ok(survey.diagram())
     }
 
     /// The class diagram: object, event and activity types with their fields, and an arrow from each field
     /// that holds ids to the type that they refer to.
     pub fn classes<M: Model>() -> Self {
-        let graph = classes::graph(&outline::<M>(), "");
-        Self { title: format!("Class diagram of {}", M::NAME), graph, notes: Vec::new() }
+        Self::classes_of(M::NAME, ModelOutline::of::<M>())
+    }
+
+    pub(crate) fn classes_of(model: &str, outline: ModelOutline) -> Self {
+        let graph = classes::graph(&folded(outline), "");
+        Self { title: format!("Class diagram of {model}"), graph, notes: Vec::new() }
     }
 
     /// The picture as an SVG file, which can also stand inside an HTML page.
@@ -84,9 +91,7 @@ impl Diagram {
     }
 }
 
-fn outline<M: Model>() -> ModelOutline {
-    #[cfg_attr(not(feature = "actor"), expect(unused_mut))]
-    let mut outline = ModelOutline::of::<M>();
+fn folded(#[cfg_attr(not(feature = "actor"), expect(unused_mut))] mut outline: ModelOutline) -> ModelOutline {
     #[cfg(feature = "actor")]
     network::fold_events(&mut outline);
     outline

@@ -6,9 +6,9 @@ use std::ops::ControlFlow;
 use super::graph::Graph;
 use super::{Diagram, flow, process};
 use crate::effect::{ChangeRecord, EventRecord, Operation};
-use crate::kernel::{Occurrence, Simulation, Step, Until};
+use crate::kernel::{AnySimulation, Occurrence, Step, Until};
+use crate::model::Error;
 use crate::model::outline::{ChangeOutline, Edge, EdgeKind, EventOutline, ModelOutline};
-use crate::model::{Error, Model};
 use crate::state::{ObjectState, Value};
 use crate::time::Time;
 
@@ -46,8 +46,9 @@ impl Seen {
 impl Survey {
     pub(crate) const SAMPLE_EVENTS: u64 = 20_000;
 
-    pub(crate) fn new<M: Model>(simulation: &Simulation<M>) -> Self {
-        let mut survey = Self::of_types(M::NAME, super::outline::<M>(), simulation.instances());
+    pub(crate) fn new(simulation: &AnySimulation) -> Self {
+        let model = simulation.machine.model();
+        let mut survey = Self::of_types(model.name, super::folded((model.outline)()), simulation.instances());
         #[cfg(feature = "actor")]
         survey.networks.extend(super::network::graphs(simulation.networks()));
         if survey.needs_sample() || flow::is_in(&survey.outline) {
@@ -86,15 +87,15 @@ impl Survey {
     }
 
     /// Runs a copy on, if any rule is dynamic.
-    pub(crate) fn sample<M: Model>(
+    pub(crate) fn sample(
         &mut self,
-        simulation: &Simulation<M>,
+        simulation: &AnySimulation,
         until: Until,
         most_events: u64,
     ) -> Result<(), Error> {
         if self.needs_sample() {
             let most_events = most_events.saturating_add(self.events_seen);
-            simulation.clone().observe(until, |step, _| {
+            simulation.clone().observe(until, &mut |step, _| {
                 self.add(step);
                 if self.events_seen < most_events {
                     ControlFlow::Continue(())

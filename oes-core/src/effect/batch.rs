@@ -1,6 +1,7 @@
+use std::any::Any;
 use std::fmt;
 
-use super::{Agenda, Audit, Effects, Footprint, Outcome, Settlement};
+use super::{Account, Agenda, Audit, Effects, Footprint, Settlement};
 use crate::model::outline::EventOutline;
 use crate::model::{Error, Model};
 use crate::state::World;
@@ -11,7 +12,7 @@ use crate::time::Time;
 /// It allocates for each `push`, and its type does not tell what it holds, so diagrams learn its
 /// edges from a run.
 #[must_use = "changes and follow-ups do nothing unless a rule returns them"]
-pub struct Batch<M: Model>(Vec<Box<dyn Boxed<M>>>);
+pub struct Batch<M: Model>(pub(crate) Vec<Box<dyn AnyEffects<M>>>);
 
 impl<M: Model> Batch<M> {
     /// An empty list.
@@ -37,54 +38,58 @@ impl<M: Model> fmt::Debug for Batch<M> {
     }
 }
 
-/// [`Effects`] in the form that a trait object can have.
-trait Boxed<M: Model>: Send + Sync {
-    fn describe_boxed(&self, world: &World<M>, now: Time, outcome: &mut Outcome);
-    fn creations_boxed(&self) -> u32;
-    fn create_boxed(&mut self, world: &mut World<M>);
-    fn check_boxed<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error>;
-    fn apply_boxed(&mut self, world: &mut World<M>);
-    fn verify_boxed(&self, world: &World<M>) -> Result<(), Error>;
-    fn undo_boxed(&mut self, world: &mut World<M>);
-    fn settle_boxed(&mut self, world: &mut World<M>, settlement: &mut Settlement);
-    fn commit_boxed(&mut self, world: &mut World<M>, now: Time, agenda: &mut dyn Agenda<M>);
+/// [`Effects`] in the form that a trait object can have. A step of several events is a batch too.
+pub(crate) trait AnyEffects<M: Model>: Any + Send + Sync {
+    fn describe_any(&self, world: &World<M>, account: &mut Account);
+    fn creations_any(&self) -> u32;
+    fn check_any<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error>;
+    fn verify_any(&self, world: &World<M>) -> Result<(), Error>;
+    fn change(&mut self, world: &mut World<M>, phase: &mut Phase<'_, M>);
 }
 
-impl<M: Model, Fx: Effects<M>> Boxed<M> for Fx {
-    fn describe_boxed(&self, world: &World<M>, now: Time, outcome: &mut Outcome) {
-        self.describe(world, now, outcome);
+/// A phase that changes the world.
+pub(crate) enum Phase<'a, M: Model> {
+    Create,
+    Apply,
+    Undo,
+    Settle(&'a mut Settlement),
+    Commit(Time, &'a mut dyn Agenda<M>),
+}
+
+impl<M: Model, Fx: Effects<M>> AnyEffects<M> for Fx {
+    fn describe_any(&self, world: &World<M>, account: &mut Account) {
+        self.describe(world, account);
     }
 
-    fn creations_boxed(&self) -> u32 {
+    fn creations_any(&self) -> u32 {
         self.creations()
     }
 
-    fn create_boxed(&mut self, world: &mut World<M>) {
-        self.create(world);
-    }
-
-    fn check_boxed<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
+    fn check_any<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
         self.check(world, audit)
     }
 
-    fn apply_boxed(&mut self, world: &mut World<M>) {
-        self.apply(world);
-    }
-
-    fn verify_boxed(&self, world: &World<M>) -> Result<(), Error> {
+    fn verify_any(&self, world: &World<M>) -> Result<(), Error> {
         self.verify(world)
     }
 
-    fn undo_boxed(&mut self, world: &mut World<M>) {
-        self.undo(world);
+    fn change(&mut self, world: &mut World<M>, phase: &mut Phase<'_, M>) {
+        match phase {
+            Phase::Create => self.create(world),
+            Phase::Apply => self.apply(world),
+            Phase::Undo => self.undo(world),
+            Phase::Settle(settlement) => self.settle(world, settlement),
+            Phase::Commit(now, agenda) => self.commit(world, *now, &mut **agenda),
+        }
     }
+}
 
-    fn settle_boxed(&mut self, world: &mut World<M>, settlement: &mut Settlement) {
-        self.settle(world, settlement);
-    }
-
-    fn commit_boxed(&mut self, world: &mut World<M>, now: Time, agenda: &mut dyn Agenda<M>) {
-        self.commit(world, now, agenda);
+impl<M: Model> Batch<M> {
+    #[inline(never)]
+    fn change_all(&mut self, world: &mut World<M>, mut phase: Phase<'_, M>) {
+        for part in &mut self.0 {
+            (**part).change(world, &mut phase);
+        }
     }
 }
 
@@ -95,39 +100,55 @@ impl<M: Model> Effects<M> for Batch<M> {
         outline.dynamic = true;
     }
 
-    fn describe(&self, world: &World<M>, now: Time, outcome: &mut Outcome) {
-        self.0.iter().for_each(|part| (**part).describe_boxed(world, now, outcome));
+    fn describe(&self, world: &World<M>, account: &mut Account) {
+        for part in &self.0 {
+            (**part).describe_any(world, account);
+        }
     }
 
     fn creations(&self) -> u32 {
-        self.0.iter().map(|part| (**part).creations_boxed()).sum()
+        let mut count = 0u32;
+        for part in &self.0 {
+            count = count.saturating_add((**part).creations_any());
+        }
+        count
     }
 
     fn create(&mut self, world: &mut World<M>) {
-        self.0.iter_mut().for_each(|part| (**part).create_boxed(world));
+        self.change_all(world, Phase::Create);
     }
 
     fn check<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
-        self.0.iter().try_for_each(|part| (**part).check_boxed(world, audit))
+        for part in &self.0 {
+            (**part).check_any(world, audit)?;
+        }
+        Ok(())
     }
 
     fn apply(&mut self, world: &mut World<M>) {
-        self.0.iter_mut().for_each(|part| (**part).apply_boxed(world));
+        self.change_all(world, Phase::Apply);
     }
 
     fn verify(&self, world: &World<M>) -> Result<(), Error> {
-        self.0.iter().try_for_each(|part| (**part).verify_boxed(world))
+        for part in &self.0 {
+            (**part).verify_any(world)?;
+        }
+        Ok(())
     }
 
     fn undo(&mut self, world: &mut World<M>) {
-        self.0.iter_mut().rev().for_each(|part| (**part).undo_boxed(world));
+        let mut parts = &mut *self.0;
+        while let [earlier @ .., last] = parts {
+            (**last).change(world, &mut Phase::Undo);
+            parts = earlier;
+        }
     }
 
     fn settle(&mut self, world: &mut World<M>, settlement: &mut Settlement) {
-        self.0.iter_mut().for_each(|part| (**part).settle_boxed(world, settlement));
+        self.change_all(world, Phase::Settle(settlement));
     }
 
-    fn commit<A: Agenda<M> + ?Sized>(&mut self, world: &mut World<M>, now: Time, mut agenda: &mut A) {
-        self.0.iter_mut().for_each(|part| (**part).commit_boxed(world, now, &mut agenda));
+    fn commit<A: Agenda<M> + ?Sized>(&mut self, world: &mut World<M>, now: Time, agenda: &mut A) {
+        self.change_all(world, Phase::Commit(now, agenda.erased()));
     }
 }

@@ -5,11 +5,10 @@ use serde::Serialize;
 use super::claim::{Explain, Place};
 use super::edit::Edit;
 use super::field::{Holder, Owner};
-use super::{Audit, ChangeRecord, Effects, Footprint, Mark, Outcome, Settlement};
+use super::{Account, Audit, ChangeRecord, Deed, Effects, Footprint, Settlement};
 use crate::model::outline::EventOutline;
 use crate::model::{Error, ErrorKind, Field, Fields, Model};
-use crate::state::{Names, Value, World, broken_invariant};
-use crate::time::Time;
+use crate::state::{Names, World, check_invariants};
 
 /// A change to one field; see [`FieldRef`](super::FieldRef).
 ///
@@ -45,13 +44,13 @@ impl<O, V, const N: usize, E> Change<O, V, N, E> {
 
 #[inline(always)]
 pub(super) fn place<M: Model, O: Owner<M>>(owner: O, world: &World<M>, field: u32) -> Place {
-    Place { store: world.key.bits() ^ u64::from(O::STORE), object: owner.raw(), field }
+    Place { store: world.head.key.bits() ^ u64::from(O::STORE), object: owner.raw(), field }
 }
 
 impl<O: Holder<Target: Field<N, V>>, V, const N: usize, E: Edit<V>> Explain for Change<O, V, N, E> {
     fn explain(&self, names: &dyn Names) -> ChangeRecord {
-        let field = Some(O::Target::NAME);
-        ChangeRecord::new(names, self.owner.name(names), field, E::OPERATION, self.edit.arguments(names))
+        let (field, arguments) = (Some(O::Target::NAME), self.edit.arguments());
+        Deed { object: self.owner.object(), field, operation: E::OPERATION, arguments }.record(names)
     }
 }
 
@@ -66,18 +65,17 @@ where
         if E::OBSERVES { Footprint::NONE } else { Footprint::field(O::Target::IDENT, N) };
 
     fn outline(outline: &mut EventOutline, _: bool) {
-        outline.add_change(O::IS_OBJECT.then(O::Target::type_name), Some(O::Target::NAME), E::OPERATION);
+        let object = if O::IS_OBJECT { Some(O::Target::type_name()) } else { None };
+        outline.add_change(object, Some(O::Target::NAME), E::OPERATION);
     }
 
-    fn describe(&self, world: &World<M>, _: Time, outcome: &mut Outcome) {
-        let change = self.explain(world);
+    fn describe(&self, world: &World<M>, account: &mut Account) {
+        account.add_explained(self, world);
         if O::Target::TIMELINE
             && let (Ok(owner), Some(new)) = (self.owner.get(world), self.edit.assigned())
         {
-            let (old, new) = (Value::of(owner.get(), world), Value::of(new, world));
-            outcome.marks.extend(Mark::of_assignment(change.target(), O::Target::NAME, &old, &new));
+            account.mark_assignment(O::Target::NAME, owner.get(), new, world);
         }
-        outcome.changes.push(change);
     }
 
     #[inline(always)]
@@ -86,7 +84,7 @@ where
         if O::Target::LEVEL.is_some()
             && self.edit.assigned().is_some_and(|new| !O::Target::measure(new).is_finite())
         {
-            return Err(not_finite(&self.explain(world)));
+            return Err(audit.refuse(|| not_finite(self, world)));
         }
         // The variables cannot be destroyed, so nothing can conflict with an observation there.
         if E::OBSERVES && !O::IS_OBJECT && op.holds_alone() {
@@ -105,9 +103,7 @@ where
         if !O::Target::HAS_INVARIANTS || E::OBSERVES {
             return Ok(());
         }
-        broken_invariant(self.owner.get(world)?, || {
-            self.owner.name(world).unwrap_or_else(|| world.variables_name())
-        })
+        check_invariants(self.owner.get(world)?, self.owner.object(), world)
     }
 
     fn undo(&mut self, world: &mut World<M>) {
@@ -129,6 +125,7 @@ where
 }
 
 #[cold]
-fn not_finite(change: &ChangeRecord) -> Error {
+fn not_finite(change: &dyn Explain, names: &dyn Names) -> Error {
+    let change = change.explain(names);
     Error::new(ErrorKind::Overflow, format!("a level must be a finite number: {change}"))
 }

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::cmp::Ordering;
 
 use super::ChangeRecord;
-use crate::model::{Participant, RawId};
+use crate::model::{Error, Limit, RawId};
 use crate::state::Names;
 use crate::time::Time;
 
@@ -86,6 +86,10 @@ pub enum Op<'a> {
         finite: bool,
     },
     Destroy,
+    /// Moves what the field holds elsewhere, which can be done once. `again` if it plainly is not once.
+    Move {
+        again: bool,
+    },
 }
 
 impl Op<'_> {
@@ -99,6 +103,7 @@ impl Op<'_> {
             Self::Take { position } => position.is_some(),
             Self::Remove { present, .. } => present,
             Self::Observe { finite } => finite,
+            Self::Move { again } => !again,
             Self::Assign(_) | Self::Push | Self::Insert { .. } | Self::Destroy => true,
         }
     }
@@ -107,6 +112,11 @@ impl Op<'_> {
 /// Describes a change for an error message.
 pub(crate) trait Explain {
     fn explain(&self, names: &dyn Names) -> ChangeRecord;
+
+    /// The error for its claim on this place, if it has better words than the merge.
+    fn refusal(&self, _place: Place, _names: &dyn Names) -> Option<Error> {
+        None
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -123,8 +133,9 @@ pub(crate) struct Claim<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct ParticipationClaim<'a> {
     /// Identifies the instance and the count.
-    pub(crate) counter: (u64, (u64, RawId)),
-    pub(crate) participant: Participant,
+    pub(crate) counter: (u64, usize, RawId),
+    pub(crate) limit: &'static Limit,
+    pub(crate) most: u32,
     /// The count before the step's effects.
     pub(crate) pending: i64,
     pub(crate) event: &'a dyn Any,

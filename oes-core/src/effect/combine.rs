@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Agenda, Audit, Effects, Footprint, Outcome, Settlement};
+use super::{Account, Agenda, Audit, Effects, Footprint, Settlement};
 use crate::model::outline::EventOutline;
 use crate::model::{Error, Model};
 use crate::state::World;
@@ -33,14 +33,14 @@ pub fn each<Fx>(effects: impl IntoIterator<Item = Fx>) -> Each<Fx> {
 /// for each part, in order.
 macro_rules! forward_phases {
     ($visit:ident) => {
-        fn describe(&self, world: &World<M>, now: Time, outcome: &mut Outcome) {
-            $visit!(self, part => part.describe(world, now, outcome));
+        fn describe(&self, world: &World<M>, account: &mut Account) {
+            $visit!(self, part => part.describe(world, account));
         }
 
         #[inline(always)]
         fn creations(&self) -> u32 {
-            let mut count = 0;
-            $visit!(self, part => count += part.creations());
+            let mut count = 0u32;
+            $visit!(self, part => count = count.wrapping_add(part.creations()));
             count
         }
 
@@ -80,7 +80,7 @@ macro_rules! forward_phases {
 
 impl<M: Model> Effects<M> for () {
     fn outline(_: &mut EventOutline, _: bool) {}
-    fn describe(&self, _: &World<M>, _: Time, _: &mut Outcome) {}
+    fn describe(&self, _: &World<M>, _: &mut Account) {}
 }
 
 macro_rules! if_some {

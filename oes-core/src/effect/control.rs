@@ -1,10 +1,9 @@
 use std::fmt;
 
-use super::{Audit, ChangeRecord, Effects, Operation, Outcome, Settlement};
+use super::{Account, Audit, Deed, Effects, Operation, Settlement};
 use crate::model::outline::EventOutline;
 use crate::model::{Error, Model};
 use crate::state::World;
-use crate::time::Time;
 
 /// The change that ends the run; see [`stop`].
 #[derive(Debug, Clone, Copy)]
@@ -21,8 +20,8 @@ impl<M: Model> Effects<M> for Stop {
         outline.add_change(None, None, Operation::Stop);
     }
 
-    fn describe(&self, world: &World<M>, _: Time, outcome: &mut Outcome) {
-        outcome.changes.push(ChangeRecord::new(world, None, None, Operation::Stop, Vec::new()));
+    fn describe(&self, world: &World<M>, account: &mut Account) {
+        account.add(&Deed::whole(None, Operation::Stop), world);
     }
 
     #[inline(always)]
@@ -44,7 +43,7 @@ pub fn fail(message: impl fmt::Display) -> Fail {
 
 impl<M: Model> Effects<M> for Fail {
     fn outline(_: &mut EventOutline, _: bool) {}
-    fn describe(&self, _: &World<M>, _: Time, _: &mut Outcome) {}
+    fn describe(&self, _: &World<M>, _: &mut Account) {}
 
     fn check<'a>(&'a self, _: &'a World<M>, _: &mut Audit<'a, '_>) -> Result<(), Error> {
         Err(self.0.clone())

@@ -4,9 +4,10 @@ use std::fmt::Debug;
 
 use serde::Serialize;
 
+use super::account::Arguments;
 use super::claim::Op;
 use super::{Number, Operation};
-use crate::state::{Map, Names, Queue, Set, Value};
+use crate::state::{Map, Queue, Set};
 use crate::stats::{Counter, Tally};
 
 /// What the items and values of changes must be.
@@ -20,7 +21,7 @@ pub trait Edit<V>: Send + Sync + 'static {
     /// Whether the edit only feeds a statistic, and so goes with any other.
     const OBSERVES: bool = false;
 
-    fn arguments(&self, names: &dyn Names) -> Vec<Value>;
+    fn arguments(&self) -> Arguments<'_>;
     fn claim<'a>(&'a self, value: &V) -> Op<'a>;
 
     #[inline(always)]
@@ -43,8 +44,8 @@ pub struct Assign<V>(pub(super) V);
 impl<V: Item + PartialEq> Edit<V> for Assign<V> {
     const OPERATION: Operation = Operation::Set;
 
-    fn arguments(&self, names: &dyn Names) -> Vec<Value> {
-        vec![Value::of(&self.0, names)]
+    fn arguments(&self) -> Arguments<'_> {
+        [Some(&self.0), None]
     }
 
     #[inline(always)]
@@ -75,8 +76,8 @@ pub struct Add<V, const SUBTRACT: bool>(pub(super) V);
 impl<V: Number, const SUBTRACT: bool> Edit<V> for Add<V, SUBTRACT> {
     const OPERATION: Operation = if SUBTRACT { Operation::Subtract } else { Operation::Add };
 
-    fn arguments(&self, names: &dyn Names) -> Vec<Value> {
-        vec![Value::of(&self.0, names)]
+    fn arguments(&self) -> Arguments<'_> {
+        [Some(&self.0), None]
     }
 
     #[inline(always)]
@@ -101,8 +102,8 @@ pub struct Push<T>(pub(super) Option<T>);
 impl<T: Item> Edit<Queue<T>> for Push<T> {
     const OPERATION: Operation = Operation::Push;
 
-    fn arguments(&self, names: &dyn Names) -> Vec<Value> {
-        vec![Value::of(&self.0, names)]
+    fn arguments(&self) -> Arguments<'_> {
+        [Some(&self.0), None]
     }
 
     #[inline(always)]
@@ -129,8 +130,8 @@ pub struct Pop<T>(pub(super) Option<T>);
 impl<T: Item> Edit<Queue<T>> for Pop<T> {
     const OPERATION: Operation = Operation::Pop;
 
-    fn arguments(&self, _: &dyn Names) -> Vec<Value> {
-        Vec::new()
+    fn arguments(&self) -> Arguments<'_> {
+        [None, None]
     }
 
     #[inline(always)]
@@ -156,8 +157,8 @@ pub struct Remove<K, Removed>(pub(super) K, pub(super) Option<Removed>);
 impl<T: Item + PartialEq> Edit<Queue<T>> for Remove<T, (usize, T)> {
     const OPERATION: Operation = Operation::Remove;
 
-    fn arguments(&self, names: &dyn Names) -> Vec<Value> {
-        vec![Value::of(&self.0, names)]
+    fn arguments(&self) -> Arguments<'_> {
+        [Some(&self.0), None]
     }
 
     fn claim<'a>(&'a self, queue: &Queue<T>) -> Op<'a> {
@@ -177,8 +178,8 @@ impl<T: Item + PartialEq> Edit<Queue<T>> for Remove<T, (usize, T)> {
 impl<T: Item + Ord> Edit<Set<T>> for Remove<T, T> {
     const OPERATION: Operation = Operation::Remove;
 
-    fn arguments(&self, names: &dyn Names) -> Vec<Value> {
-        vec![Value::of(&self.0, names)]
+    fn arguments(&self) -> Arguments<'_> {
+        [Some(&self.0), None]
     }
 
     fn claim<'a>(&'a self, set: &Set<T>) -> Op<'a> {
@@ -197,8 +198,8 @@ impl<T: Item + Ord> Edit<Set<T>> for Remove<T, T> {
 impl<K: Item + Ord, V: Item> Edit<Map<K, V>> for Remove<K, (K, V)> {
     const OPERATION: Operation = Operation::Remove;
 
-    fn arguments(&self, names: &dyn Names) -> Vec<Value> {
-        vec![Value::of(&self.0, names)]
+    fn arguments(&self) -> Arguments<'_> {
+        [Some(&self.0), None]
     }
 
     fn claim<'a>(&'a self, map: &Map<K, V>) -> Op<'a> {
@@ -222,8 +223,8 @@ pub struct Insert<K, V>(pub(super) K, pub(super) Option<V>);
 impl<T: Item + Ord + Clone> Edit<Set<T>> for Insert<T, ()> {
     const OPERATION: Operation = Operation::Insert;
 
-    fn arguments(&self, names: &dyn Names) -> Vec<Value> {
-        vec![Value::of(&self.0, names)]
+    fn arguments(&self) -> Arguments<'_> {
+        [Some(&self.0), None]
     }
 
     fn claim<'a>(&'a self, _: &Set<T>) -> Op<'a> {
@@ -244,8 +245,8 @@ impl<T: Item + Ord + Clone> Edit<Set<T>> for Insert<T, ()> {
 impl<K: Item + Ord + Clone, V: Item + PartialEq> Edit<Map<K, V>> for Insert<K, V> {
     const OPERATION: Operation = Operation::Insert;
 
-    fn arguments(&self, names: &dyn Names) -> Vec<Value> {
-        vec![Value::of(&self.0, names), Value::of(&self.1, names)]
+    fn arguments(&self) -> Arguments<'_> {
+        [Some(&self.0), Some(&self.1)]
     }
 
     fn claim<'a>(&'a self, _: &Map<K, V>) -> Op<'a> {
@@ -272,8 +273,8 @@ impl Edit<Counter> for Count {
     const OPERATION: Operation = Operation::Add;
     const OBSERVES: bool = true;
 
-    fn arguments(&self, _: &dyn Names) -> Vec<Value> {
-        vec![Value::Integer(self.0.into())]
+    fn arguments(&self) -> Arguments<'_> {
+        [Some(&self.0), None]
     }
 
     #[inline(always)]
@@ -295,8 +296,8 @@ impl Edit<Tally> for Record {
     const OPERATION: Operation = Operation::Record;
     const OBSERVES: bool = true;
 
-    fn arguments(&self, _: &dyn Names) -> Vec<Value> {
-        vec![Value::Float(self.0)]
+    fn arguments(&self) -> Arguments<'_> {
+        [Some(&self.0), None]
     }
 
     #[inline(always)]

@@ -3,8 +3,8 @@ use std::marker::PhantomData;
 
 use super::edit::{Add, Assign, Count, Insert, Pop, Push, Record, Remove};
 use super::{Change, Number};
-use crate::model::{Error, Fields, HasObject, Id, Model, Object, RawId};
-use crate::state::{Map, Names, Queue, Set, World};
+use crate::model::{AnyId, Error, Fields, HasObject, Id, Model, Object, RawId};
+use crate::state::{Map, Queue, Set, World};
 use crate::stats::{Counter, Tally};
 use crate::time::Time;
 
@@ -136,9 +136,10 @@ pub trait Holder: Copy + Send + Sync + 'static {
 
     fn raw(self) -> RawId;
 
-    /// The object's name, or `None` for the variables.
-    fn name(self, names: &dyn Names) -> Option<String> {
-        Self::IS_OBJECT.then(|| names.name(std::any::type_name::<Self::Target>(), self.raw()))
+    /// The object, or `None` for the variables.
+    #[inline(always)]
+    fn object(self) -> Option<AnyId> {
+        if Self::IS_OBJECT { Some((std::any::type_name::<Self::Target>(), self.raw())) } else { None }
     }
 }
 
@@ -175,7 +176,10 @@ impl<M: HasObject<T>, T: Object> Owner<M> for Id<T> {
 
     #[inline(always)]
     fn get(self, world: &World<M>) -> Result<&T, Error> {
-        M::store(&world.parts).get(self).ok_or_else(|| world.missing(self))
+        match M::store(&world.parts).get(self) {
+            Some(object) => Ok(object),
+            None => Err(world.missing(self)),
+        }
     }
 
     #[inline(always)]
@@ -185,12 +189,12 @@ impl<M: HasObject<T>, T: Object> Owner<M> for Id<T> {
 
     #[inline(always)]
     fn shift_total(world: &mut World<M>, level: usize, before: f64, after: f64) {
-        M::store_mut(&mut world.parts).shift_total(level, before, after);
+        M::store_mut(&mut world.parts).register.shift_total(level, before, after);
     }
 
     #[inline(always)]
     fn settle_level(self, world: &mut World<M>, level: usize, now: Time, height: f64) {
-        M::store_mut(&mut world.parts).settle_level(self, level, now, height);
+        M::store_mut(&mut world.parts).register.settle_level(Id::raw(self), level, now, height);
     }
 }
 
@@ -236,6 +240,6 @@ impl<M: Model> Owner<M> for Variables<M> {
 
     #[inline(always)]
     fn settle_level(self, world: &mut World<M>, level: usize, now: Time, height: f64) {
-        world.levels[level].set(now, height);
+        world.head.levels[level].set(now, height);
     }
 }

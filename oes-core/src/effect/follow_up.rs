@@ -2,13 +2,13 @@ use std::any::Any;
 use std::marker::PhantomData;
 
 use super::claim::{Action, ParticipationClaim};
-use super::span::Span;
-use super::{Agenda, Audit, Effects, EventRecord, Footprint, Outcome, Settlement, TimedEvent};
+use super::protocol::needs_merge;
+use super::{Account, Agenda, Audit, Effects, EventRecord, Footprint, Settlement};
 use crate::model::outline::{EdgeKind, EventOutline, is_exogenous};
-use crate::model::{Cancellable, Error, ErrorKind, Event, HasEvent};
-use crate::state::World;
+use crate::model::{AnyEvent, Cancellable, Error, ErrorKind, Event, HasEvent};
 use crate::state::index::{Coalescer, Values};
-use crate::time::{Time, TimeError};
+use crate::state::{Names, World};
+use crate::time::{Span, Time};
 
 /// A follow-up event: `event.now()`, `event.after(delay)` or `event.at(time)`.
 ///
@@ -64,35 +64,35 @@ impl Timing for Again {
 impl<E> FollowUp<E, Now> {
     #[inline(always)]
     pub(crate) fn now(event: E) -> Self {
-        Self::new(event, Ok(Time::ZERO))
+        Self::new(event, Span::ZERO)
     }
 }
 
 impl<E> FollowUp<E, Later> {
     #[inline(always)]
-    pub(crate) fn after(event: E, delay: Result<Time, TimeError>) -> Self {
+    pub(crate) fn after(event: E, delay: Span) -> Self {
         Self::new(event, delay)
     }
 }
 
 impl<E> FollowUp<E, At> {
     #[inline(always)]
-    pub(crate) fn at(event: E, time: Result<Time, TimeError>) -> Self {
+    pub(crate) fn at(event: E, time: Span) -> Self {
         Self::new(event, time)
     }
 }
 
 impl<E> FollowUp<E, Again> {
     #[inline(always)]
-    pub(crate) fn recurrence(event: E, delay: Result<Time, TimeError>) -> Self {
+    pub(crate) fn recurrence(event: E, delay: Span) -> Self {
         Self::new(event, delay)
     }
 }
 
 impl<E, When: Timing> FollowUp<E, When> {
     #[inline(always)]
-    fn new(event: E, time: Result<Time, TimeError>) -> Self {
-        Self { event: Some(event), time: Span::new(time), when: PhantomData }
+    fn new(event: E, time: Span) -> Self {
+        Self { event: Some(event), time, when: PhantomData }
     }
 
     #[inline(always)]
@@ -108,14 +108,14 @@ impl<E, When: Timing> FollowUp<E, When> {
 }
 
 #[cold]
-fn bad_time(event: Option<EventRecord>, time: Result<Time, TimeError>, absolute: bool) -> Error {
-    let why = match time {
+fn bad_time(event: &dyn AnyEvent, names: &dyn Names, time: Span, absolute: bool) -> Error {
+    let why = match time.get() {
         Err(error) if absolute => format!("its time {error}"),
         Err(error) => format!("its delay {error}"),
         Ok(time) if absolute => format!("its time {time} is in the past"),
         Ok(delay) => format!("its delay {delay} ends past the range of the clock, which ends at 9.2e9"),
     };
-    let event = event.map(|event| event.to_string()).unwrap_or_default();
+    let event = EventRecord::new(event, names);
     Error::new(ErrorKind::Time, format!("{event} cannot be scheduled: {why}")).with_help(
         "a delay is a finite number, zero or more: bound a draw that can be negative with `.max(0.0)`, and \
          choose a larger time unit if times grow too large",
@@ -123,62 +123,72 @@ fn bad_time(event: Option<EventRecord>, time: Result<Time, TimeError>, absolute:
 }
 
 /// Claims a place for the event under each of its limits on pending events.
-#[inline]
+#[inline(always)]
 fn claim_participation<'a, M: HasEvent<E>, E: Event>(
     event: &'a E,
     action: Action,
     world: &'a World<M>,
     audit: &mut Audit<'a, '_>,
-) {
+) -> Result<(), Error> {
     let same = |a: &dyn Any, b: &dyn Any| E::Values::same(a, b) || E::Coalescer::same(a, b);
-    event.participants(|participant| {
-        if participant.pending
-            && let Some(merge) = &mut audit.merge
-        {
-            merge.add_participation(ParticipationClaim {
-                counter: (world.key.bits(), participant.counter()),
-                pending: world.participation.pending(&participant),
-                position: audit.position,
-                names: world,
-                participant,
-                event,
-                same,
-                action,
-            });
+    let mut is_sure = true;
+    world.each_count(event, true, |limit, counter, (object, most)| {
+        let pending = world.head.participation.count(counter, object, Time::ZERO);
+        match &mut audit.merge {
+            Some(merge) => {
+                let (counter, position) = ((world.head.key.bits(), counter, object), audit.position);
+                let names = world;
+                merge.add_participation(ParticipationClaim {
+                    counter,
+                    limit,
+                    most,
+                    pending,
+                    event,
+                    same,
+                    action,
+                    position,
+                    names,
+                });
+            }
+            None if matches!(action, Action::Coalesce { with_pending: true, .. }) => {}
+            None => {
+                let bit = 1u64.rotate_left(object.slot().wrapping_add((counter as u32).wrapping_mul(23)));
+                is_sure &= audit.raised & bit == 0 && pending < most.into();
+                audit.raised |= bit;
+            }
         }
     });
+    if is_sure { Ok(()) } else { Err(needs_merge()) }
 }
 
 impl<M: HasEvent<E>, E: Event, When: Timing> Effects<M> for FollowUp<E, When> {
-    const FOOTPRINT: Footprint = if E::LIMITED { Footprint::UNKNOWN } else { Footprint::NONE };
-
     fn outline(outline: &mut EventOutline, conditional: bool) {
         outline.add_edge(When::EDGE, E::type_name(), conditional && When::EDGE != EdgeKind::Recurrence);
     }
 
-    fn describe(&self, world: &World<M>, now: Time, outcome: &mut Outcome) {
-        let timed = |event| TimedEvent { event: EventRecord::new(event, world), time: self.due(now) };
-        outcome.follow_ups.extend(self.event.as_ref().map(timed));
+    fn describe(&self, world: &World<M>, account: &mut Account) {
+        if let Some(event) = &self.event {
+            account.add_follow_up(event, self.due(account.now), world);
+        }
     }
 
     #[inline(always)]
     fn check<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
         let time = self.due(audit.now);
-        if When::EDGE != EdgeKind::Immediate
-            && (!self.time.fits_after(self.origin(audit.now)) || (When::ABSOLUTE && time < audit.now))
+        if When::EDGE == EdgeKind::Immediate {
+            audit.admit_immediate(1);
+        } else if (!audit.admits(self.time, self.origin(audit.now)) || (When::ABSOLUTE && time < audit.now))
+            && let Some(event) = &self.event
         {
-            let event = self.event.clone().map(|event| EventRecord::new(&event, world));
-            return Err(bad_time(event, self.time.get(), When::ABSOLUTE));
+            return Err(audit.refuse(|| bad_time(event, world, self.time, When::ABSOLUTE)));
         }
-        audit.follow_ups += 1;
-        audit.immediate |= time == audit.now;
         if E::LIMITED
             && let Some(event) = &self.event
         {
             let with_pending = M::book(&world.parts).coalesces(event, time);
             let action =
                 if E::Coalescer::ON { Action::Coalesce { time, with_pending } } else { Action::Schedule };
-            claim_participation(event, action, world, audit);
+            claim_participation(event, action, world, audit)?;
         }
         Ok(())
     }
@@ -186,9 +196,10 @@ impl<M: HasEvent<E>, E: Event, When: Timing> Effects<M> for FollowUp<E, When> {
     #[inline(always)]
     fn commit<A: Agenda<M> + ?Sized>(&mut self, world: &mut World<M>, now: Time, agenda: &mut A) {
         let time = self.due(now);
-        let Some(pending) = self.event.take().and_then(|event| world.enter(event, time)) else { return };
+        let Some(event) = self.event.take() else { return };
+        let Some(pending) = world.enter(event, time) else { return };
         if is_exogenous::<E>() && When::EDGE != EdgeKind::Recurrence {
-            let sources = &mut M::book_mut(&mut world.parts).sources;
+            let sources = &mut M::book_mut(&mut world.parts).head.sources;
             *sources = sources.wrapping_add(1);
         }
         if time == now {
@@ -211,15 +222,15 @@ impl<M: HasEvent<E>, E: Cancellable> Effects<M> for Cancel<E> {
         outline.add_edge(EdgeKind::Cancel, E::type_name(), conditional);
     }
 
-    fn describe(&self, world: &World<M>, _: Time, outcome: &mut Outcome) {
-        outcome.cancels.push(EventRecord::new(&self.0, world));
+    fn describe(&self, world: &World<M>, account: &mut Account) {
+        account.add_cancel(&self.0, world);
     }
 
     #[inline(always)]
     fn check<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
         if E::LIMITED {
             let count = M::book(&world.parts).values.count(&self.0) as i64;
-            claim_participation(&self.0, Action::Cancel { count }, world, audit);
+            claim_participation(&self.0, Action::Cancel { count }, world, audit)?;
         }
         Ok(())
     }
@@ -227,10 +238,13 @@ impl<M: HasEvent<E>, E: Cancellable> Effects<M> for Cancel<E> {
     #[inline(always)]
     fn settle(&mut self, world: &mut World<M>, settlement: &mut Settlement) {
         let count = world.cancel(&self.0);
-        settlement.cancelled += count;
+        settlement.cancelled = settlement.cancelled.wrapping_add(count);
+        if E::BACKGROUND {
+            settlement.cancelled_background = settlement.cancelled_background.wrapping_add(count);
+        }
         if is_exogenous::<E>() {
             // A cancelled event does not count toward the limit of its recurrence.
-            let sources = &mut M::book_mut(&mut world.parts).sources;
+            let sources = &mut M::book_mut(&mut world.parts).head.sources;
             *sources = sources.wrapping_sub(count as u64);
         }
     }
@@ -247,11 +261,11 @@ impl<E> EndOfSeries<E> {
 
 impl<M: HasEvent<E>, E: Event> Effects<M> for EndOfSeries<E> {
     fn outline(_: &mut EventOutline, _: bool) {}
-    fn describe(&self, _: &World<M>, _: Time, _: &mut Outcome) {}
+    fn describe(&self, _: &World<M>, _: &mut Account) {}
 
     #[inline(always)]
     fn settle(&mut self, world: &mut World<M>, _: &mut Settlement) {
-        let sources = &mut M::book_mut(&mut world.parts).sources;
+        let sources = &mut M::book_mut(&mut world.parts).head.sources;
         *sources = sources.wrapping_sub(1);
     }
 }

@@ -1,10 +1,10 @@
 use super::change::place;
 use super::claim::{Explain, Op, Place};
 use super::field::{Holder, Owner};
-use super::{Agenda, Audit, ChangeRecord, Effects, Footprint, Operation, Outcome, Settlement};
+use super::{Account, Agenda, Audit, ChangeRecord, Deed, Effects, Footprint, Operation, Settlement};
 use crate::model::outline::EventOutline;
 use crate::model::{Error, HasObject, Id, Object, RawId};
-use crate::state::{Names, Value, World, broken_invariant, finite_levels, state_of};
+use crate::state::{Names, World, check_invariants, check_levels};
 use crate::time::Time;
 
 /// The change that creates an object; see [`Context::create`](crate::model::Context::create).
@@ -37,18 +37,10 @@ impl<M: HasObject<T>, T: Object> Effects<M> for Create<T> {
         outline.add_change(Some(T::type_name()), None, Operation::Create);
     }
 
-    fn describe(&self, world: &World<M>, _: Time, outcome: &mut Outcome) {
-        let fields = self
-            .object
-            .iter()
-            .map(|object| Value::Record(String::new(), state_of(object, None, world).fields));
-        outcome.changes.push(ChangeRecord::new(
-            world,
-            self.id.name(world),
-            None,
-            Operation::Create,
-            fields.collect(),
-        ));
+    fn describe(&self, world: &World<M>, account: &mut Account) {
+        if let Some(object) = &self.object {
+            account.add_creation(self.id.object(), object, world);
+        }
     }
 
     #[inline(always)]
@@ -66,20 +58,15 @@ impl<M: HasObject<T>, T: Object> Effects<M> for Create<T> {
     #[inline(always)]
     fn check<'a>(&'a self, world: &'a World<M>, _: &mut Audit<'a, '_>) -> Result<(), Error> {
         if Id::raw(self.id) == RawId::NONE {
-            return Err(Error::model("objects are created by rules and by the set-up")
-                .with_help("schedule an event whose rule creates it"));
+            return Err(outside_a_rule());
         }
-        if T::LEVELS.is_empty() {
-            Ok(())
-        } else {
-            finite_levels(self.id.get(world)?, || world.name_of(self.id))
-        }
+        if T::LEVELS.is_empty() { Ok(()) } else { check_levels(self.id.get(world)?, self.id.object(), world) }
     }
 
     #[inline(always)]
     fn verify(&self, world: &World<M>) -> Result<(), Error> {
         if T::HAS_INVARIANTS {
-            broken_invariant(self.id.get(world)?, || world.name_of(self.id))
+            check_invariants(self.id.get(world)?, self.id.object(), world)
         } else {
             Ok(())
         }
@@ -87,13 +74,19 @@ impl<M: HasObject<T>, T: Object> Effects<M> for Create<T> {
 
     #[inline(always)]
     fn settle(&mut self, world: &mut World<M>, settlement: &mut Settlement) {
-        let store = M::store_mut(&mut world.parts);
-        store.confirm();
+        let register = &mut M::store_mut(&mut world.parts).register;
+        register.confirm();
         for level in 0..T::LEVELS.len() {
-            store.shift_total(level, 0.0, self.heights[level]);
-            store.settle_level(self.id, level, settlement.now, self.heights[level]);
+            register.shift_total(level, 0.0, self.heights[level]);
+            register.settle_level(Id::raw(self.id), level, settlement.now, self.heights[level]);
         }
     }
+}
+
+#[cold]
+fn outside_a_rule() -> Error {
+    Error::model("objects are created by rules and by the set-up")
+        .with_help("schedule an event whose rule creates it")
 }
 
 /// The change that destroys an object; see [`destroy`].
@@ -109,7 +102,7 @@ pub fn destroy<T: Object>(id: Id<T>) -> Destroy<T> {
 
 impl<T: Object> Explain for Destroy<T> {
     fn explain(&self, names: &dyn Names) -> ChangeRecord {
-        ChangeRecord::new(names, self.0.name(names), None, Operation::Destroy, Vec::new())
+        Deed::whole(self.0.object(), Operation::Destroy).record(names)
     }
 }
 
@@ -121,14 +114,19 @@ impl<M: HasObject<T>, T: Object> Effects<M> for Destroy<T> {
         outline.add_change(Some(T::type_name()), None, Operation::Destroy);
     }
 
-    fn describe(&self, world: &World<M>, _: Time, outcome: &mut Outcome) {
-        outcome.changes.push(self.explain(world));
+    fn describe(&self, world: &World<M>, account: &mut Account) {
+        account.add_explained(self, world);
     }
 
     #[inline(always)]
     fn check<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
         self.0.get(world)?;
         audit.claim(place(self.0, world, Place::WHOLE), Op::Destroy, self, world)
+    }
+
+    #[inline(always)]
+    fn verify(&self, world: &World<M>) -> Result<(), Error> {
+        M::may_destroy(world, (std::any::type_name::<T>(), Id::raw(self.0)))
     }
 
     #[inline(always)]

@@ -6,9 +6,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::claim::{Claim, Explain, Op, ParticipationClaim, Place};
+use super::protocol::needs_merge;
 use super::{Audit, resolve};
 use crate::model::Error;
 use crate::state::Names;
+use crate::time::Time;
 
 /// The memory that merging keeps from step to step.
 #[derive(Default)]
@@ -52,7 +54,7 @@ impl Marks {
         let stamps = self.stamps.entry((place.store, place.field)).or_default();
         let slot = place.object.slot() as usize;
         if stamps.len() <= slot {
-            stamps.resize(slot + 1, 0);
+            stamps.resize(slot.saturating_add(1), 0);
         }
         if std::mem::replace(&mut stamps[slot], self.step) == self.step || !holds_alone {
             self.contested.insert(place);
@@ -76,18 +78,32 @@ pub(crate) struct Merge<'a> {
     marks: &'a mut Marks,
 }
 
+/// How many events a step has, and the surveys of all its stretches if other threads have made them.
+#[doc(hidden)]
+#[derive(Clone, Copy)]
+pub struct Breadth<'a> {
+    pub(crate) events: usize,
+    pub(crate) surveys: &'a [Survey],
+}
+
+impl Breadth<'_> {
+    pub(crate) const ONE: Self = Self { events: 1, surveys: &[] };
+}
+
 impl<'a> Merge<'a> {
-    /// Runs `check` over the effects of `width` events, once or twice, and judges their claims.
-    #[inline]
-    pub(crate) fn run<T>(
+    /// Runs `check` over the effects of a step, once or twice, and judges their claims. `admit` sees what
+    /// else the check has found.
+    pub(crate) fn run(
         buffers: &'a mut MergeBuffers,
-        width: usize,
-        mut check: impl FnMut(&mut Self) -> Result<T, Error>,
-    ) -> Result<T, Error> {
+        now: Time,
+        breadth: Breadth<'_>,
+        check: &dyn Fn(&mut Audit<'a, '_>) -> Result<(), Error>,
+        mut admit: impl FnMut(&Audit<'a, '_>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         const WIDE: usize = 16;
         let MergeBuffers { claims, participations, marks } = buffers;
         let mut merge = Self {
-            pass: if width < WIDE { Pass::GatherAll } else { Pass::Mark },
+            pass: if breadth.events < WIDE { Pass::GatherAll } else { Pass::Mark },
             claims: recycle(std::mem::take(claims)),
             participations: recycle(std::mem::take(participations)),
             marks,
@@ -95,17 +111,28 @@ impl<'a> Merge<'a> {
         if merge.pass == Pass::Mark {
             merge.marks.next_step();
         }
-        let checked = loop {
-            let checked = check(&mut merge)?;
+        loop {
+            let mut audit = Audit::new(now, Some(&mut merge));
+            if !audit.adopt(breadth.surveys) {
+                check(&mut audit)?;
+            }
+            admit(&audit)?;
             if merge.pass != Pass::Mark || merge.marks.contested.is_empty() {
-                break checked;
+                break;
             }
             merge.pass = Pass::GatherContested;
-        };
+        }
         resolve::claims(&mut merge.claims)?;
         resolve::participations(&mut merge.participations)?;
         (*claims, *participations) = (recycle(merge.claims), recycle(merge.participations));
-        Ok(checked)
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn add(&mut self, claim: Claim<'a>) {
+        if self.wants(claim.place, claim.op.holds_alone()) {
+            self.claims.push(claim);
+        }
     }
 
     /// Whether the claim is wanted in full.
@@ -137,79 +164,63 @@ impl<'a> Merge<'a> {
     }
 }
 
-/// The first pass over a part of a wide step, made ahead of time on another thread.
+/// The first pass over a stretch of a wide step, made ahead of time on another thread.
 #[derive(Default)]
-pub(crate) struct Survey {
+pub struct Survey {
     marks: Marks,
     /// The number of follow-ups and whether one is immediate, if the survey can stand in for the pass.
     found: Option<(usize, bool)>,
 }
 
+#[cfg(feature = "parallel")]
 impl Survey {
     pub(crate) fn discard(&mut self) {
         self.found = None;
     }
 
-    #[cfg(feature = "parallel")]
-    pub(crate) fn make<'a>(
-        &'a mut self,
-        now: crate::time::Time,
-        check: impl FnOnce(&mut Audit<'a, '_>) -> Result<(), Error>,
-    ) {
+    pub(crate) fn make<'a>(&'a mut self, now: Time, check: &dyn Fn(&mut Audit<'a, '_>) -> Result<(), Error>) {
         self.marks.surveyed.clear();
-        let mut merge = Merge {
-            pass: Pass::Survey,
-            claims: Vec::new(),
-            participations: Vec::new(),
-            marks: &mut self.marks,
-        };
+        let (claims, participations) = Default::default();
+        let mut merge = Merge { pass: Pass::Survey, claims, participations, marks: &mut self.marks };
         let mut audit = Audit::new(now, Some(&mut merge));
-        let found = check(&mut audit).ok().map(|()| (audit.follow_ups, audit.immediate));
+        let found =
+            (check(&mut audit).is_ok() && audit.vanished == 0).then_some((audit.follow_ups, audit.immediate));
         self.found = found.filter(|_| merge.participations.is_empty());
     }
 }
 
 impl<'a> Audit<'a, '_> {
-    /// Takes a survey in place of the check that made it, and returns whether that was possible.
-    pub(crate) fn adopt(&mut self, survey: &Survey) -> bool {
-        let (Some(merge), Some((follow_ups, immediate))) = (&mut self.merge, survey.found) else {
-            return false;
-        };
-        if merge.pass != Pass::Mark {
+    /// Takes the surveys in place of the checks that made them, and returns whether that was possible.
+    fn adopt(&mut self, surveys: &[Survey]) -> bool {
+        let Some(merge) = self.merge.as_mut().filter(|merge| merge.pass == Pass::Mark) else { return false };
+        if surveys.is_empty() || surveys.iter().any(|survey| survey.found.is_none()) {
             return false;
         }
-        for &(place, holds_alone) in &survey.marks.surveyed {
-            merge.wants(place, holds_alone);
+        for survey in surveys {
+            for &(place, holds_alone) in &survey.marks.surveyed {
+                merge.wants(place, holds_alone);
+            }
+            let (follow_ups, immediate) = survey.found.unwrap_or_default();
+            self.follow_ups = self.follow_ups.saturating_add(follow_ups);
+            self.immediate |= immediate;
         }
-        self.follow_ups += follow_ups;
-        self.immediate |= immediate;
         true
     }
 
     /// States a claim. Without a merge it only passes or fails, and a check with one tells why.
     #[inline(always)]
-    pub(super) fn claim(
+    pub(crate) fn claim(
         &mut self,
         place: Place,
         op: Op<'a>,
         source: &'a dyn Explain,
         names: &'a dyn Names,
     ) -> Result<(), Error> {
-        let (position, holds_alone) = (self.position, op.holds_alone());
         match &mut self.merge {
-            None if holds_alone => {}
+            None if op.holds_alone() => {}
             None => return Err(needs_merge()),
-            Some(merge) => {
-                if merge.wants(place, holds_alone) {
-                    merge.claims.push(Claim { place, op, position, source, names });
-                }
-            }
+            Some(merge) => merge.add(Claim { place, op, position: self.position, source, names }),
         }
         Ok(())
     }
-}
-
-#[cold]
-fn needs_merge() -> Error {
-    Error::model("a change cannot be made")
 }

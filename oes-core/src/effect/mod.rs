@@ -11,6 +11,7 @@
 //! | do it for each item | [`each`] |
 //! | mix any of these in loops and branches | a [`Batch`] |
 
+mod account;
 mod batch;
 mod change;
 mod claim;
@@ -25,7 +26,6 @@ mod number;
 mod outcome;
 mod protocol;
 mod resolve;
-mod span;
 mod within;
 
 pub use batch::Batch;
@@ -41,6 +41,8 @@ pub use outcome::{ChangeRecord, EventRecord, Mark, Operation, Outcome, TimedEven
 pub use protocol::Effects;
 pub use within::Within;
 
+pub(crate) use account::{Account, Deed};
+pub(crate) use claim::{Explain, Op, Place};
 pub(crate) use follow_up::EndOfSeries;
-pub(crate) use merge::{Merge, MergeBuffers, Survey};
+pub(crate) use merge::{Breadth, Merge, MergeBuffers, Survey};
 pub(crate) use protocol::{Agenda, Audit, Footprint, Settlement};

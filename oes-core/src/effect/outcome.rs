@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::model::Event;
+use crate::model::AnyEvent;
 use crate::state::{Commas, Names, OneLine, Value, path_of};
 use crate::time::Time;
 
@@ -147,8 +147,9 @@ impl Operation {
 }
 
 impl EventRecord {
-    pub(crate) fn new<E: Event>(event: &E, names: &dyn Names) -> Self {
-        Self { instance: path_of(names).to_owned(), name: E::type_name(), arguments: event.arguments(names) }
+    pub(crate) fn new(event: &dyn AnyEvent, names: &dyn Names) -> Self {
+        let name = (event.kind().name)();
+        Self { instance: path_of(names).to_owned(), name, arguments: event.shown_arguments(names) }
     }
 }
 

@@ -1,8 +1,8 @@
-use super::{Merge, Outcome};
+use super::{Account, Merge};
 use crate::model::outline::EventOutline;
 use crate::model::{Error, Model};
 use crate::state::World;
-use crate::time::Time;
+use crate::time::{Span, Time};
 
 /// The state changes and follow-up events that a rule of the model `M` returns.
 ///
@@ -27,7 +27,7 @@ pub trait Effects<M: Model>: Send + Sync + 'static {
 
     /// Adds these effects to a trace, before they are applied.
     #[doc(hidden)]
-    fn describe(&self, world: &World<M>, now: Time, outcome: &mut Outcome);
+    fn describe(&self, world: &World<M>, account: &mut Account);
 
     /// The number of objects to be created.
     #[doc(hidden)]
@@ -53,7 +53,7 @@ pub trait Effects<M: Model>: Send + Sync + 'static {
     #[inline(always)]
     fn apply(&mut self, _world: &mut World<M>) {}
 
-    /// Tests the invariants of the changed objects.
+    /// Tests what must hold once all changes are made, such as invariants.
     #[doc(hidden)]
     #[inline(always)]
     fn verify(&self, _world: &World<M>) -> Result<(), Error> {
@@ -111,6 +111,10 @@ pub struct Audit<'a, 'm> {
     pub(crate) follow_ups: usize,
     /// Whether a follow-up has no delay.
     pub(crate) immediate: bool,
+    /// How many positive delays round to zero.
+    pub(crate) vanished: u64,
+    /// Without a merge: a bit, by hash, for each count of pending events that a follow-up raises.
+    pub(super) raised: u64,
     /// The position in the step of the event whose effects are being checked.
     pub(crate) position: usize,
     /// `None` if no two changes can meet.
@@ -120,8 +124,39 @@ pub struct Audit<'a, 'm> {
 impl<'a, 'm> Audit<'a, 'm> {
     #[inline(always)]
     pub(crate) fn new(now: Time, merge: Option<&'m mut Merge<'a>>) -> Self {
-        Self { now, follow_ups: 0, immediate: false, position: 0, merge }
+        Self { now, follow_ups: 0, immediate: false, vanished: 0, raised: 0, position: 0, merge }
     }
+
+    /// An error, which is only put into words where there is a merge. A step that fails without one is
+    /// taken again with one.
+    #[inline(always)]
+    pub(crate) fn refuse(&self, error: impl FnOnce() -> Error) -> Error {
+        if self.merge.is_some() { error() } else { needs_merge() }
+    }
+
+    /// Counts follow-ups without delay.
+    #[inline(always)]
+    pub(crate) fn admit_immediate(&mut self, count: usize) {
+        self.follow_ups = self.follow_ups.wrapping_add(count);
+        self.immediate |= count > 0;
+    }
+
+    /// Counts a follow-up after a delay, and returns whether the clock has that time.
+    #[inline(always)]
+    pub(crate) fn admits(&mut self, delay: Span, origin: Time) -> bool {
+        self.follow_ups = self.follow_ups.wrapping_add(1);
+        self.immediate |= delay.after(origin) == self.now;
+        if delay.fits_after(origin) {
+            return true;
+        }
+        self.vanished = self.vanished.wrapping_add(1);
+        delay.vanishes()
+    }
+}
+
+#[cold]
+pub(super) fn needs_merge() -> Error {
+    Error::model("a change cannot be made")
 }
 
 /// What the kernel must learn from a step that succeeds.
@@ -129,6 +164,8 @@ impl<'a, 'm> Audit<'a, 'm> {
 pub struct Settlement {
     pub(crate) now: Time,
     pub(crate) cancelled: usize,
+    /// How many of those were background events.
+    pub(crate) cancelled_background: usize,
     pub(crate) stop: bool,
 }
 
@@ -139,18 +176,5 @@ pub trait Agenda<M: Model> {
     /// Like `push_now`, for an event that continues the finite work of the current one.
     fn push_again(&mut self, priority: i32, event: M::Event);
     fn push_later(&mut self, time: Time, event: M::Event);
-}
-
-impl<M: Model, A: Agenda<M> + ?Sized> Agenda<M> for &mut A {
-    fn push_now(&mut self, priority: i32, event: M::Event) {
-        (**self).push_now(priority, event);
-    }
-
-    fn push_again(&mut self, priority: i32, event: M::Event) {
-        (**self).push_again(priority, event);
-    }
-
-    fn push_later(&mut self, time: Time, event: M::Event) {
-        (**self).push_later(time, event);
-    }
+    fn erased(&mut self) -> &mut dyn Agenda<M>;
 }

@@ -63,7 +63,7 @@ fn field(claims: &[Claim<'_>]) -> Result<(), Error> {
         Op::AddInteger { value, range: &(min, max), .. } => {
             let amount =
                 |claim: &Claim<'_>| if let Op::AddInteger { amount, .. } = claim.op { amount } else { 0 };
-            let sum = value + claims.iter().map(amount).sum::<i128>();
+            let sum = claims.iter().map(amount).fold(value, i128::saturating_add);
             let outside =
                 || overflow(claims, format!("would go from {value} to {sum}, outside {min}..={max}"));
             if (min..=max).contains(&sum) { Ok(()) } else { Err(outside()) }
@@ -84,6 +84,9 @@ fn field(claims: &[Claim<'_>]) -> Result<(), Error> {
             Some(claim) => Err(overflow(&[*claim], "cannot record a value that is not finite".to_owned())),
             None => Ok(()),
         },
+        Op::Move { .. } => {
+            others.first().map_or(Ok(()), |other| Err(conflict(first, other, "it is moved twice")))
+        }
         Op::Destroy => Ok(()),
     }
 }
@@ -140,10 +143,9 @@ pub(super) fn participations(claims: &mut [ParticipationClaim<'_>]) -> Result<()
     for group in claims.chunk_by(|a, b| a.counter == b.counter) {
         let count = group[0].pending + (0..group.len()).map(|index| count_change(group, index)).sum::<i64>();
         let schedules = |claim: &&ParticipationClaim<'_>| !matches!(claim.action, Action::Cancel { .. });
-        if let Some(claim) =
-            group.iter().filter(schedules).rfind(|claim| count > claim.participant.most.into())
-        {
-            return Err(exceeded(&claim.participant, count, claim.names).blame(claim.position, None));
+        if let Some(claim) = group.iter().filter(schedules).rfind(|claim| count > claim.most.into()) {
+            return Err(exceeded(claim.limit, (claim.counter.2, claim.most), count, claim.names)
+                .blame(claim.position, None));
         }
     }
     Ok(())
@@ -164,7 +166,9 @@ fn count_change(group: &[ParticipationClaim<'_>], index: usize) -> i64 {
 
 fn blamed(kind: ErrorKind, claims: &[Claim<'_>], message: impl FnOnce(String) -> String) -> Error {
     const CLAIMS_SHOWN: usize = 5;
-    let error = Error::new(kind, message(claims[0].source.explain(claims[0].names).target()));
+    let Claim { source, place, names, .. } = claims[0];
+    let usual = || Error::new(kind, message(source.explain(names).target()));
+    let error = source.refusal(place, names).unwrap_or_else(usual);
     claims.iter().take(CLAIMS_SHOWN).fold(error, |error, claim| {
         error.blame(claim.position, Some(claim.source.explain(claim.names).to_string()))
     })
@@ -175,8 +179,7 @@ fn conflict(a: &Claim<'_>, b: &Claim<'_>, why: &str) -> Error {
     let help =
         if a.position == b.position { "one rule returns both changes; return only one" } else { REMEDIES };
     let in_step_order = if a.position <= b.position { [*a, *b] } else { [*b, *a] };
-    blamed(ErrorKind::Conflict, &in_step_order, |target| format!("conflict on {target}: {why}"))
-        .with_help(help)
+    blamed(ErrorKind::Conflict, &in_step_order, |target| format!("conflict on {target}: {why}")).or_help(help)
 }
 
 #[cold]
@@ -189,7 +192,7 @@ fn missing(claim: &Claim<'_>, why: &str) -> Error {
 fn overflow(claims: &[Claim<'_>], why: String) -> Error {
     let error = blamed(ErrorKind::Overflow, claims, |target| format!("{target} {why}"));
     let simultaneous = claims.iter().any(|claim| claim.position != claims[0].position);
-    error.with_help(match claims[0].op {
+    error.or_help(match claims[0].op {
         Op::AddInteger { .. } if simultaneous => {
             "each of these rules saw the value before the step; give one event type a `priority`, or leave \
              the decision to one `coalescing` event"

@@ -1,6 +1,6 @@
 use std::marker::PhantomData;
 
-use super::{Agenda, Audit, Effects, Footprint, Outcome, Settlement};
+use super::{Account, Agenda, Audit, Effects, Footprint, Settlement};
 use crate::model::outline::EventOutline;
 use crate::model::{Error, HasComponent, Model};
 use crate::state::World;
@@ -44,16 +44,11 @@ impl<P: HasComponent<C>, C: Model, Fx: Effects<C>> Effects<P> for Within<C, Fx> 
     fn outline(outline: &mut EventOutline, conditional: bool) {
         let mut inner = EventOutline::default();
         Fx::outline(&mut inner, conditional);
-        for mut edge in inner.edges {
-            edge.component = Some(C::type_name());
-            if !outline.edges.contains(&edge) {
-                outline.edges.push(edge);
-            }
-        }
+        outline.add_edges_into(C::type_name(), inner);
     }
 
-    fn describe(&self, world: &World<P>, now: Time, outcome: &mut Outcome) {
-        self.inner(world).inspect(|inner| self.effects.describe(inner, now, outcome));
+    fn describe(&self, world: &World<P>, account: &mut Account) {
+        self.inner(world).inspect(|inner| self.effects.describe(inner, account));
     }
 
     #[inline(always)]
@@ -68,9 +63,10 @@ impl<P: HasComponent<C>, C: Model, Fx: Effects<C>> Effects<P> for Within<C, Fx> 
 
     #[inline(always)]
     fn check<'a>(&'a self, world: &'a World<P>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
-        let foreign =
-            || Error::model(format!("this instance of {} belongs to another model", C::type_name()));
-        self.effects.check(self.inner(world).ok_or_else(foreign)?, audit)
+        match self.inner(world) {
+            Some(inner) => self.effects.check(inner, audit),
+            None => Err(foreign(C::type_name)),
+        }
     }
 
     #[inline(always)]
@@ -99,6 +95,11 @@ impl<P: HasComponent<C>, C: Model, Fx: Effects<C>> Effects<P> for Within<C, Fx> 
     }
 }
 
+#[cold]
+fn foreign(component: fn() -> String) -> Error {
+    Error::model(format!("this instance of {} belongs to another model", component()))
+}
+
 /// The parent's agenda, as a component instance sees it.
 struct Adopting<'a, P, A: ?Sized> {
     instance: u32,
@@ -120,5 +121,9 @@ impl<P: HasComponent<C>, C: Model, A: Agenda<P> + ?Sized> Agenda<C> for Adopting
     #[inline]
     fn push_later(&mut self, time: Time, event: C::Event) {
         self.agenda.push_later(time, P::adopt(self.instance, event));
+    }
+
+    fn erased(&mut self) -> &mut dyn Agenda<C> {
+        self
     }
 }

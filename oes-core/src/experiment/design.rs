@@ -23,6 +23,9 @@ pub(super) struct Design {
     pub steps: Option<u64>,
     pub zeno_limit: u32,
     pub pending_limit: usize,
+    /// Unless it is the default. It changes no replication that succeeds, so a folder resumes under another.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub object_limit: Option<usize>,
     pub replications: u64,
     pub target: Option<Target>,
     pub confidence: f64,
@@ -100,6 +103,8 @@ impl Design {
             steps: Some(until.step_limit()).filter(|steps| *steps < u64::MAX),
             zeno_limit: settings.zeno_limit,
             pending_limit: settings.pending_limit,
+            object_limit: Some(settings.object_limit)
+                .filter(|limit| *limit != Settings::default().object_limit),
             replications: *replications,
             target: (!precision.is_empty())
                 .then(|| Target { precision: precision.clone(), max_replications }),
@@ -152,6 +157,7 @@ impl Design {
             ("--ties", unusual(self.ties, usual.ties)),
             ("--zeno-limit", unusual(self.zeno_limit, usual.zeno_limit)),
             ("--pending-limit", unusual(self.pending_limit, usual.pending_limit)),
+            ("--object-limit", self.object_limit.map(|limit| limit.to_string())),
         ];
         let description = &self.scenarios[scenario];
         let sets =

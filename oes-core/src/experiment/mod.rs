@@ -39,7 +39,10 @@ pub use results::Results;
 use runner::Runner;
 pub use store::Shard;
 use store::Store;
+pub(crate) use subject::Blueprint;
 use subject::Subject;
+#[cfg(feature = "report")]
+pub(crate) use subject::json_form;
 pub use summary::{FailedReplication, ScenarioSummary, Summary};
 
 use crate::kernel::{Settings, Until};
@@ -71,7 +74,8 @@ impl Experiment {
     /// # Errors
     /// If there is no scenario or there are over 100,000, or a scenario file could not hold the parameters.
     pub fn new<M: Model>(scenarios: impl IntoIterator<Item = M::Params>) -> Result<Self, Error> {
-        Subject::listed::<M>(scenarios.into_iter().take(grid::MAX_SCENARIOS + 1).collect()).map(Self::of)
+        let params = scenarios.into_iter().take(grid::MAX_SCENARIOS + 1).map(|params| Box::new(params) as _);
+        Subject::new(&const { Blueprint::of::<M>() }, params.collect(), None).map(Self::of)
     }
 
     /// An experiment on the model `M`, with a scenario for each point of the grid.
@@ -79,7 +83,11 @@ impl Experiment {
     /// # Errors
     /// If a name or value does not fit the model's parameters, or the grid has over 100,000 points.
     pub fn on_grid<M: Model>(grid: &Grid) -> Result<Self, Error> {
-        Subject::on_grid::<M>(grid).map(Self::of)
+        Self::on_any_grid(&const { Blueprint::of::<M>() }, grid)
+    }
+
+    pub(crate) fn on_any_grid(blueprint: &'static Blueprint, grid: &Grid) -> Result<Self, Error> {
+        Subject::on_grid(blueprint, grid).map(Self::of)
     }
 
     fn of(subject: Subject) -> Self {

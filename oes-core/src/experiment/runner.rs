@@ -5,8 +5,6 @@ use std::path::Path;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant, SystemTime};
 
-use rayon::prelude::*;
-
 use super::ledger::{Figures, Ledger, Names, Run};
 use super::store::Journal;
 use super::{Design, Experiment, FailedReplication, Results, Shard, Store};
@@ -25,7 +23,7 @@ const MAX_FIGURES: u64 = 500_000_000;
 pub(super) struct Runner<'a> {
     experiment: &'a Experiment,
     design: Design,
-    pool: rayon::ThreadPool,
+    pool: rayon_core::ThreadPool,
     file_versions: Vec<(&'a Path, Option<(u64, SystemTime)>)>,
 }
 
@@ -44,7 +42,7 @@ impl<'a> Runner<'a> {
         let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
         let runs = design.most_replications() as usize * design.scenarios.len();
         let threads = experiment.threads.unwrap_or_else(cores).min(runs);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
+        let pool = rayon_core::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
         let pool = pool.map_err(|why| Error::input(format!("cannot start {threads} threads: {why}")))?;
         let runner = Self { experiment, design, pool, file_versions: experiment.subject.file_versions() };
         runner.rehearse().map(|()| runner)
@@ -98,9 +96,12 @@ impl<'a> Runner<'a> {
 
     /// Sets every scenario up once, so that bad input is refused before any time is spent.
     fn rehearse(&self) -> Result<(), Error> {
-        let scenarios = 0..self.design.scenarios.len();
-        let rehearsals: Vec<_> =
-            self.pool.install(|| scenarios.into_par_iter().map(|at| self.rehearse_scenario(at)).collect());
+        let mut rehearsals = vec![Ok(0); self.design.scenarios.len()];
+        self.pool.scope(|scope| {
+            for (scenario, rehearsal) in rehearsals.iter_mut().enumerate() {
+                scope.spawn(move |_| *rehearsal = self.rehearse_scenario(scenario));
+            }
+        });
         let mut statistics = 0;
         for (rehearsal, scenario) in rehearsals.into_iter().zip(&self.design.scenarios) {
             statistics += rehearsal.map_err(|error| match scenario.label() {

@@ -1,4 +1,4 @@
-//! A model and its scenarios, with the model's type erased. Nothing else in this layer is generic.
+//! A model and its scenarios, with the model's type erased.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -10,9 +10,10 @@ use toml::{Table, Value};
 
 use super::design::Description;
 use super::grid::{Assignments, Grid, MAX_SCENARIOS};
-use crate::input::{DataFile, Scenario, scenario_table};
-use crate::kernel::{Ending, Settings, Simulation, Until};
-use crate::model::{Error, Model, Params, guarded};
+use crate::encoding::AnyValue;
+use crate::input::{DataFile, Reader, Scenario, scenario_table};
+use crate::kernel::{AnyModel, AnySimulation, Ending, Settings, Until};
+use crate::model::{AnyParams, Error, Model, guarded};
 use crate::stats::Statistics;
 use crate::time::Time;
 
@@ -22,7 +23,23 @@ pub(super) struct Finish {
     pub statistics: Statistics,
 }
 
-type Simulate = dyn Fn(usize, Settings, Until, Option<u64>) -> Result<Finish, Error> + Send + Sync;
+impl Finish {
+    fn of(simulation: &AnySimulation) -> Result<Self, Error> {
+        Ok(Self { time: simulation.now(), statistics: simulation.figures()? })
+    }
+}
+
+/// What an experiment needs of a model.
+pub(crate) struct Blueprint {
+    pub(crate) model: AnyModel,
+    pub(crate) params: Reader,
+}
+
+impl Blueprint {
+    pub(crate) const fn of<M: Model>() -> Self {
+        Self { model: AnyModel::of::<M>(), params: Reader::of::<M::Params>() }
+    }
+}
 
 pub(super) struct Subject {
     pub model: &'static str,
@@ -30,77 +47,54 @@ pub(super) struct Subject {
     /// Each scenario's parameters, with absolute paths.
     tables: Vec<Table>,
     files: Vec<PathBuf>,
-    simulate: Box<Simulate>,
+    blueprint: &'static Blueprint,
+    params: Vec<Box<dyn AnyParams>>,
 }
 
 /// A scenario's parameters as plain data.
 struct Plain {
-    json: serde_json::Result<serde_json::Value>,
+    json: serde_json::Map<String, serde_json::Value>,
     table: Table,
     files: Vec<DataFile>,
 }
 
 impl Plain {
-    fn of<P: Params>(params: &P) -> Result<Self, Error> {
-        let (table, files) = (scenario_table(params)?, DataFile::all_in(params)?);
-        Ok(Self { json: serde_json::to_value(params), table, files })
+    fn of(reader: &Reader, params: &dyn AnyParams) -> Result<Self, Error> {
+        let (table, files) =
+            (scenario_table(reader, params)?, DataFile::all_in_any(params, reader.kind.fields)?);
+        Ok(Self { json: json_form(params)?, table, files })
     }
 }
 
+pub(crate) fn json_form(params: &dyn AnyParams) -> Result<serde_json::Map<String, serde_json::Value>, Error> {
+    let json = serde_json::to_value(params as AnyValue<'_>);
+    let json = json.map_err(|why| Error::model(format!("the parameters have no JSON form: {why}")))?;
+    Ok(json.as_object().cloned().unwrap_or_default())
+}
+
 impl Subject {
-    pub(super) fn listed<M: Model>(scenarios: Vec<M::Params>) -> Result<Self, Error> {
-        Self::new::<M>(scenarios, None)
-    }
-
-    pub(super) fn on_grid<M: Model>(grid: &Grid) -> Result<Self, Error> {
+    pub(super) fn on_grid(blueprint: &'static Blueprint, grid: &Grid) -> Result<Self, Error> {
         let points = grid.points()?;
-        let mut scenarios = Vec::new();
-        for point in &points {
-            scenarios.push(grid.scenario_at(point).params()?);
-        }
-        Self::new::<M>(scenarios, Some(points))
+        let params = points.iter().map(|point| grid.scenario_at(point).any_params(&blueprint.params));
+        Self::new(blueprint, params.collect::<Result<_, _>>()?, Some(points))
     }
 
-    fn new<M: Model>(scenarios: Vec<M::Params>, points: Option<Vec<Assignments>>) -> Result<Self, Error> {
-        if !(1..=MAX_SCENARIOS).contains(&scenarios.len()) {
+    pub(super) fn new(
+        blueprint: &'static Blueprint,
+        params: Vec<Box<dyn AnyParams>>,
+        points: Option<Vec<Assignments>>,
+    ) -> Result<Self, Error> {
+        if !(1..=MAX_SCENARIOS).contains(&params.len()) {
             return Err(Error::input(format!("an experiment takes from 1 to {MAX_SCENARIOS} scenarios")));
         }
-        let defaults = scenario_table(&Scenario::new().params::<M::Params>()?)?;
-        let mut plain = Vec::new();
-        for params in &scenarios {
-            plain.push(Plain::of(params)?);
-        }
-        let simulate = move |scenario: usize, settings: Settings, until, events| {
-            let mut simulation = Simulation::<M>::new(scenarios[scenario].clone(), settings)?;
-            simulation.check_warm_up(until)?;
-            match events {
-                None => _ = simulation.run(until)?,
-                Some(events) => {
-                    while simulation.event_count() < events
-                        && simulation.step_count() < until.step_limit()
-                        && simulation.run(until.or_steps(1))? == Ending::Steps
-                    {}
-                }
-            }
-            Ok(Finish { time: simulation.now(), statistics: simulation.statistics() })
-        };
-        Self::assemble(M::NAME, plain, &defaults, points, Box::new(simulate))
-    }
-
-    fn assemble(
-        model: &'static str,
-        plain: Vec<Plain>,
-        defaults: &Table,
-        points: Option<Vec<Assignments>>,
-        simulate: Box<Simulate>,
-    ) -> Result<Self, Error> {
+        let reader = &blueprint.params;
+        let defaults = scenario_table(reader, &*Scenario::new().any_params(reader)?)?;
+        let plain =
+            params.iter().map(|params| Plain::of(reader, &**params)).collect::<Result<Vec<_>, _>>()?;
         let points = points.unwrap_or_else(|| differences(&plain));
         let (scenarios, tables, files) = Default::default();
-        let mut subject = Self { model, scenarios, tables, files, simulate };
-        for (Plain { json, table, files }, varied) in plain.into_iter().zip(points) {
-            let json =
-                json.map_err(|why| Error::model(format!("the parameters have no JSON form: {why}")))?;
-            let parameters = json.as_object().cloned().unwrap_or_default();
+        let mut subject = Self { model: blueprint.model.name, scenarios, tables, files, blueprint, params };
+        for (Plain { json: parameters, table, files }, varied) in plain.into_iter().zip(points) {
             let changed = table.iter().filter(|(name, value)| defaults.get(*name) != Some(value));
             let overrides = changed.map(|(name, value)| (name.clone(), value.to_string())).collect();
             subject.scenarios.push(Description { varied, parameters, overrides });
@@ -119,7 +113,14 @@ impl Subject {
         settings: Settings,
         until: Until,
     ) -> Result<Finish, Error> {
-        guarded(|| (self.simulate)(scenario, settings, until, None))?
+        let mut simulation = self.start(scenario, settings, until)?;
+        simulation.run(until)?;
+        Finish::of(&simulation)
+    }
+
+    fn start(&self, scenario: usize, settings: Settings, until: Until) -> Result<AnySimulation, Error> {
+        let simulation = guarded(|| (self.blueprint.model.start)(&*self.params[scenario], settings))??;
+        simulation.check_warm_up(until).map(|()| simulation)
     }
 
     /// Runs only the start of a replication: its steps until some number of events have occurred.
@@ -130,7 +131,12 @@ impl Subject {
         until: Until,
         events: u64,
     ) -> Result<Finish, Error> {
-        guarded(|| (self.simulate)(scenario, settings, until, Some(events)))?
+        let mut simulation = self.start(scenario, settings, until)?;
+        while simulation.event_count() < events
+            && simulation.step_count() < until.step_limit()
+            && simulation.run(until.or_steps(1))? == Ending::Steps
+        {}
+        Finish::of(&simulation)
     }
 
     /// Each scenario's parameters in a canonical form, with a data file's content in place of its path.

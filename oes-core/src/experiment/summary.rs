@@ -44,6 +44,9 @@ pub struct ScenarioSummary {
     /// The same, as names and values.
     #[serde(skip)]
     pub varied: Vec<(String, String)>,
+    /// What tells it from the model's defaults, as `--set` takes it.
+    #[serde(skip)]
+    pub(crate) overrides: Vec<(String, String)>,
     /// All parameters.
     pub parameters: Map<String, Value>,
     /// How many replications finished without an error.
@@ -90,6 +93,7 @@ impl Summary {
             ScenarioSummary {
                 label: description.label(),
                 varied: description.varied.clone(),
+                overrides: description.overrides.clone(),
                 parameters: description.parameters.clone(),
                 replications: count - failures.len() as u64,
                 statistics: means(&columns, &mut estimator),

@@ -10,7 +10,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
 use super::InputError;
 use super::scenario::to_table;
-use crate::model::Params;
+use crate::model::params::ParamInfo;
+use crate::model::{AnyParams, Params};
 
 /// A parameter that names a file for the model to read.
 ///
@@ -40,7 +41,11 @@ impl DataFile {
 
     /// The files that `params` name at any depth, each once, in the order of the fields.
     pub fn all_in<P: Params>(params: &P) -> Result<Vec<Self>, InputError> {
-        let (table, files) = recording(|| to_table(params));
+        Self::all_in_any(params, P::FIELDS)
+    }
+
+    pub(crate) fn all_in_any(params: &dyn AnyParams, fields: &[ParamInfo]) -> Result<Vec<Self>, InputError> {
+        let (table, files) = recording(|| to_table(params, fields));
         table.map(|_| files)
     }
 }

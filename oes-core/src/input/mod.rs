@@ -13,7 +13,9 @@ mod text;
 
 pub use data_file::DataFile;
 pub use error::InputError;
+#[cfg(feature = "cli")]
+pub(crate) use scenario::any_scenario_text;
 #[cfg(feature = "experiment")]
-pub(crate) use scenario::scenario_table;
+pub(crate) use scenario::{Reader, scenario_table};
 pub use scenario::{Scenario, scenario_text};
 pub use table::{Table, read_empirical};

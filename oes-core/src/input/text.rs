@@ -4,8 +4,6 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-
 use super::InputError;
 
 /// Reads a regular file of at most `limit_mib` MiB.
@@ -57,8 +55,14 @@ fn decode(bytes: &[u8]) -> Result<String, InputError> {
             "the file is {format}; save it as plain UTF-8 text (a table as CSV)"
         )));
     }
-    // A byte-order mark overrides the guess.
-    let (text, ..) = guess_encoding(bytes).decode(bytes);
+    let text = match utf16_order(bytes) {
+        Some(unit) => {
+            let (pairs, odd_byte) = bytes.as_chunks();
+            let cut_short = odd_byte.first().map(|_| char::REPLACEMENT_CHARACTER as u16);
+            String::from_utf16_lossy(&Vec::from_iter(pairs.iter().copied().map(unit).chain(cut_short))).into()
+        }
+        None => String::from_utf8_lossy(bytes),
+    };
     // DOS ends a file with Ctrl-Z, and Python's `csv` on Windows a line with CR CR LF.
     let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\x1A');
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
@@ -71,13 +75,17 @@ fn decode(bytes: &[u8]) -> Result<String, InputError> {
     }
 }
 
-/// UTF-16 shows in the zero high bytes of digits and punctuation.
-fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+/// How two bytes make a code unit, if the text is in UTF-16. Without a byte-order mark, that shows in the
+/// zero high bytes of digits and punctuation.
+fn utf16_order(bytes: &[u8]) -> Option<fn([u8; 2]) -> u16> {
     let start = &bytes[..bytes.len().min(4096)];
     let zeros = |parity| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    match (zeros(0), zeros(1)) {
-        (even, odd) if odd > 4 * even + start.len() / 8 => UTF_16LE,
-        (even, odd) if even > 4 * odd + start.len() / 8 => UTF_16BE,
-        _ => UTF_8,
+    match (bytes, zeros(0), zeros(1)) {
+        ([0xEF, 0xBB, 0xBF, ..], ..) => None,
+        ([0xFF, 0xFE, ..], ..) => Some(u16::from_le_bytes),
+        ([0xFE, 0xFF, ..], ..) => Some(u16::from_be_bytes),
+        (_, even, odd) if odd > 4 * even + start.len() / 8 => Some(u16::from_le_bytes),
+        (_, even, odd) if even > 4 * odd + start.len() / 8 => Some(u16::from_be_bytes),
+        _ => None,
     }
 }

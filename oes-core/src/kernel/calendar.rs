@@ -4,34 +4,55 @@ use std::collections::VecDeque;
 
 use super::Ties;
 use super::timeline::Timeline;
-use super::visitors::{IsLive, KeepIfLive, Priority};
-use crate::effect::Agenda;
+use super::visitors::{IsBackground, KeepIfLive, Priority};
+use crate::effect::{Agenda, Settlement};
 use crate::model::Model;
 use crate::model::scope::Top;
 use crate::state::World;
 use crate::time::Time;
 
 /// How many zero-delay follow-ups lead up to an event.
-pub(super) type Depth = u32;
+pub type Depth = u32;
 
 /// The time, and how many steps that instant has had.
-pub(super) type Stamp = (Time, u64);
+pub type Stamp = (Time, u64);
+
+/// The part of the calendar that does not depend on the model.
+#[derive(Clone, Default)]
+pub struct Clock {
+    pub(crate) now: Time,
+    pub(crate) microstep: u64,
+    /// The number of live events, and of those in the background.
+    pub(crate) pending: usize,
+    pub(super) background: usize,
+    /// The depth of the zero-delay follow-ups being scheduled.
+    pub(crate) depth: Depth,
+}
+
+impl Clock {
+    #[inline(always)]
+    pub(crate) fn stamp(&self) -> Stamp {
+        (self.now, self.microstep)
+    }
+
+    /// Moves on to a time up to which nothing is pending.
+    pub(super) fn skip_to(&mut self, time: Time) {
+        if time > self.now {
+            (self.now, self.microstep) = (time, 0);
+        }
+    }
+}
 
 #[derive(Clone)]
 pub(super) struct Calendar<M: Model> {
-    pub(super) now: Time,
-    pub(super) microstep: u64,
+    pub(super) clock: Clock,
     /// The events of later instants.
     future: Timeline<M::Event>,
     /// The events of this instant: a lane for each priority, in order.
     lanes: Vec<Lane<M::Event>>,
     in_lanes: usize,
-    /// The number of live events.
-    len: usize,
     /// The number of cancelled events that are still stored.
     dead: usize,
-    /// The depth of the zero-delay follow-ups being scheduled.
-    pub(super) depth: Depth,
     /// Counts the calls of `push_again`, cyclically.
     again: u8,
 }
@@ -50,29 +71,18 @@ pub(super) enum Next<E> {
 }
 
 impl<M: Model> Calendar<M> {
-    pub(super) fn new((now, microstep): Stamp) -> Self {
+    pub(super) fn new() -> Self {
         let lanes = vec![Lane { priority: 0, events: VecDeque::new() }];
-        Self {
-            now,
-            microstep,
-            future: Timeline::new(),
-            lanes,
-            in_lanes: 0,
-            len: 0,
-            dead: 0,
-            depth: 0,
-            again: 0,
+        Self { clock: Clock::default(), future: Timeline::new(), lanes, in_lanes: 0, dead: 0, again: 0 }
+    }
+
+    /// Counts a live event in or out.
+    #[inline(always)]
+    pub(super) fn count(&mut self, event: &M::Event, change: isize) {
+        self.clock.pending = self.clock.pending.wrapping_add_signed(change);
+        if M::HAS_BACKGROUND && M::dispatch(event, Top::SCOPE, IsBackground) {
+            self.clock.background = self.clock.background.wrapping_add_signed(change);
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn len(&self) -> usize {
-        self.len
-    }
-
-    #[inline(always)]
-    pub(super) fn stamp(&self) -> Stamp {
-        (self.now, self.microstep)
     }
 
     /// Removes the next events, unless they are after `limit`, and moves the clock to them.
@@ -93,9 +103,9 @@ impl<M: Model> Calendar<M> {
                 if !self.keep_if_live(world, &event, time) {
                     continue;
                 }
-                (self.now, self.microstep) = (time, 0);
+                (self.clock.now, self.clock.microstep) = (time, 0);
                 if !self.future.has_tie(ticks) {
-                    self.len -= 1;
+                    self.count(&event, -1);
                     return Next::One(event, 0);
                 }
                 if !M::PRIORITIZES && ties == Ties::Simultaneous && self.dead == 0 {
@@ -118,8 +128,8 @@ impl<M: Model> Calendar<M> {
             if let Some((event, depth)) = if ties == Ties::Lifo { lane.pop_back() } else { lane.pop_front() }
             {
                 self.in_lanes -= 1;
-                if self.keep_if_live(world, &event, self.now) {
-                    self.len -= 1;
+                if self.keep_if_live(world, &event, self.clock.now) {
+                    self.count(&event, -1);
                     return Next::One(event, depth);
                 }
             }
@@ -129,7 +139,7 @@ impl<M: Model> Calendar<M> {
     /// Whether an event that has just been removed is live. If not, that is the end of it.
     #[inline(always)]
     fn keep_if_live(&mut self, world: &mut World<M>, event: &M::Event, time: Time) -> bool {
-        let live = !M::CANCELS || self.dead == 0 || M::dispatch(event, Top::SCOPE, KeepIfLive(world, time));
+        let live = !M::CANCELS || self.dead == 0 || is_kept(world, event, time);
         self.dead -= usize::from(!live);
         live
     }
@@ -138,87 +148,87 @@ impl<M: Model> Calendar<M> {
     #[inline(never)]
     fn take_instant(&mut self, first: M::Event, several: &mut Vec<M::Event>) -> Next<M::Event> {
         several.push(first);
-        several.extend(self.future.drain_ties(self.now.ticks() as u64));
-        self.len -= several.len();
+        while let Some(event) = self.future.pop_tie(self.clock.now.ticks() as u64) {
+            several.push(event);
+        }
+        for event in several {
+            self.count(event, -1);
+        }
         Next::Several(0)
     }
 
     /// Sorts the events of a new instant into the lanes.
     #[inline(never)]
     fn open_instant(&mut self, first: M::Event) {
-        let Self { future, lanes, in_lanes, .. } = self;
-        std::iter::once(first).chain(future.drain_ties(self.now.ticks() as u64)).for_each(|event| {
-            lane::<M>(lanes, priority::<M>(&event)).push_back((event, 0));
-            *in_lanes += 1;
-        });
+        let mut next = Some(first);
+        while let Some(event) = next {
+            lane::<M>(&mut self.lanes, priority::<M>(&event)).push_back((event, 0));
+            self.in_lanes += 1;
+            next = self.future.pop_tie(self.clock.now.ticks() as u64);
+        }
     }
 
     #[inline(never)]
     fn take_lane(&mut self, lane: usize, world: &mut World<M>, several: &mut Vec<M::Event>) -> Option<Depth> {
-        let mut events = std::mem::take(&mut self.lanes[lane].events);
-        self.in_lanes -= events.len();
-        if M::CANCELS {
-            events.retain(|(event, _)| self.keep_if_live(world, event, self.now));
+        let mut deepest = None;
+        while let Some((event, depth)) = self.lanes[lane].events.pop_front() {
+            self.in_lanes -= 1;
+            if self.keep_if_live(world, &event, self.clock.now) {
+                self.count(&event, -1);
+                several.push(event);
+                deepest = deepest.max(Some(depth));
+            }
         }
-        let deepest = events.iter().map(|(_, depth)| *depth).max();
-        self.len -= events.len();
-        several.extend(events.drain(..).map(|(event, _)| event));
-        self.lanes[lane].events = events;
         deepest
     }
 
     /// Undoes `next`, given the stamp before it.
     #[cold]
-    pub(super) fn put_back(&mut self, events: &mut Vec<M::Event>, depth: Depth, ties: Ties, before: Stamp) {
-        self.len += events.len();
-        self.in_lanes += events.len();
-        for event in events.drain(..).rev() {
-            let lane = lane::<M>(&mut self.lanes, priority::<M>(&event));
-            if ties == Ties::Lifo { lane.push_back((event, depth)) } else { lane.push_front((event, depth)) }
+    pub(super) fn put_back(&mut self, events: &mut Vec<M::Event>, ties: Ties, before: Stamp) {
+        while let Some(event) = events.pop() {
+            self.count(&event, 1);
+            self.in_lanes += 1;
+            let entry = (event, self.clock.depth - 1);
+            let lane = lane::<M>(&mut self.lanes, priority::<M>(&entry.0));
+            if ties == Ties::Lifo { lane.push_back(entry) } else { lane.push_front(entry) }
         }
-        if self.now != before.0 {
-            for (event, _) in self.lanes.iter_mut().flat_map(|lane| lane.events.drain(..)) {
-                self.future.push(self.now.ticks() as u64, event);
+        if self.clock.now != before.0 {
+            for lane in &mut self.lanes {
+                while let Some((event, _)) = lane.events.pop_front() {
+                    self.future.push_cold(self.clock.now.ticks() as u64, event);
+                }
             }
             self.in_lanes = 0;
         }
-        (self.now, self.microstep) = before;
-    }
-
-    /// Moves the clock on to a time up to which nothing is pending.
-    pub(super) fn skip_to(&mut self, time: Time) {
-        if time > self.now {
-            (self.now, self.microstep) = (time, 0);
-        }
+        (self.clock.now, self.clock.microstep) = before;
     }
 
     /// Moves the clock on to a later time, before the steps that it may have.
     pub(super) fn open_at(&mut self, time: Time) {
-        (self.now, self.microstep) = (time, 0);
+        (self.clock.now, self.clock.microstep) = (time, 0);
         if let Some((_, first)) = self.future.pop(time.ticks() as u64) {
             self.open_instant(first);
         }
     }
 
-    /// Counts events as pending that the caller holds, so that a rule can cancel them.
-    pub(super) fn count_held(&mut self, events: usize) {
-        self.len += events;
-    }
-
     /// No live event is earlier, though the one at this time may be dead. `None` if nothing is pending.
     pub(super) fn next_time(&self) -> Option<Time> {
-        let later = || self.future.earliest().map(|ticks| Time::from_ticks(ticks as i64));
-        (self.in_lanes > 0).then_some(self.now).or_else(later).filter(|_| self.len > 0)
+        match (self.clock.pending, self.in_lanes) {
+            (0, _) => None,
+            (_, 0) => Some(Time::from_ticks(self.future.earliest()? as i64)),
+            _ => Some(self.clock.now),
+        }
     }
 
     /// Notes that pending events were cancelled, and clears out the dead once they far outnumber the living.
     #[inline(always)]
-    pub(super) fn note_cancelled(&mut self, count: usize, world: &mut World<M>) {
+    pub(super) fn note_cancelled(&mut self, settlement: &Settlement, world: &mut World<M>) {
         const SLACK: usize = 16;
-        if M::CANCELS && count > 0 {
-            self.len -= count;
-            self.dead += count;
-            if self.dead > 3 * self.len + SLACK {
+        if M::CANCELS && settlement.cancelled > 0 {
+            self.clock.pending -= settlement.cancelled;
+            self.clock.background -= settlement.cancelled_background;
+            self.dead += settlement.cancelled;
+            if self.dead > 3 * self.clock.pending + SLACK {
                 self.clear_out(world);
             }
         }
@@ -226,32 +236,33 @@ impl<M: Model> Calendar<M> {
 
     #[inline(never)]
     fn clear_out(&mut self, world: &mut World<M>) {
-        let mut keep = |time, event: &M::Event| M::dispatch(event, Top::SCOPE, KeepIfLive(world, time));
-        self.future.retain(|ticks, event| keep(Time::from_ticks(ticks as i64), event));
-        self.lanes.iter_mut().for_each(|lane| lane.events.retain(|(event, _)| keep(self.now, event)));
-        self.in_lanes = self.lanes.iter().map(|lane| lane.events.len()).sum();
+        self.future.retain(|ticks, event| is_kept(world, event, Time::from_ticks(ticks as i64)));
+        for lane in &mut self.lanes {
+            for _ in 0..lane.events.len() {
+                match lane.events.pop_front() {
+                    Some(entry) if is_kept(world, &entry.0, self.clock.now) => lane.events.push_back(entry),
+                    _ => self.in_lanes -= 1,
+                }
+            }
+        }
         self.dead = 0;
     }
 
-    /// The live events in no particular order, except that those of one time and priority are in step order.
-    pub(super) fn live<'a>(
-        &'a self,
-        world: &'a World<M>,
-    ) -> impl Iterator<Item = (Time, Depth, &'a M::Event)> {
-        let instant =
-            self.lanes.iter().flat_map(|lane| &lane.events).map(|(event, depth)| (self.now, *depth, event));
-        let later = self.future.iter().map(|(ticks, event)| (Time::from_ticks(*ticks as i64), 0, event));
-        instant
-            .chain(later)
-            .filter(|(.., event)| self.dead == 0 || M::dispatch(event, Top::SCOPE, IsLive(world)))
+    /// Passes the events, dead ones too. Those of one time and priority come in step order.
+    pub(super) fn each<'a>(&'a self, visit: &mut dyn FnMut(Time, Depth, &'a M::Event)) {
+        for lane in &self.lanes {
+            for (event, depth) in &lane.events {
+                visit(self.clock.now, *depth, event);
+            }
+        }
+        self.future.each(&mut |ticks, event| visit(Time::from_ticks(ticks as i64), 0, event));
     }
+}
 
-    /// The live events by time, priority and step order.
-    pub(super) fn sorted<'a>(&'a self, world: &'a World<M>) -> Vec<(Time, Depth, &'a M::Event)> {
-        let mut events: Vec<_> = self.live(world).collect();
-        events.sort_by_key(|(time, _, event)| (*time, priority::<M>(event)));
-        events
-    }
+/// Whether an event that is due at this time is live. A dead one is forgotten.
+#[inline]
+pub(super) fn is_kept<M: Model>(world: &mut World<M>, event: &M::Event, time: Time) -> bool {
+    !M::CANCELS || M::dispatch(event, Top::SCOPE, KeepIfLive(world, time))
 }
 
 #[inline(always)]
@@ -276,9 +287,9 @@ fn lane<M: Model>(lanes: &mut Vec<Lane<M::Event>>, priority: i32) -> &mut VecDeq
 impl<M: Model> Agenda<M> for Calendar<M> {
     #[inline(always)]
     fn push_now(&mut self, priority: i32, event: M::Event) {
-        self.len += 1;
+        self.count(&event, 1);
         self.in_lanes += 1;
-        lane::<M>(&mut self.lanes, priority).push_back((event, self.depth));
+        lane::<M>(&mut self.lanes, priority).push_back((event, self.clock.depth));
     }
 
     /// Only some of these lengthen the chain. If none did, a loop that coalesces into one would never end.
@@ -286,15 +297,19 @@ impl<M: Model> Agenda<M> for Calendar<M> {
     fn push_again(&mut self, priority: i32, event: M::Event) {
         const PER_LINK: u8 = 16;
         self.again = (self.again + 1) % PER_LINK;
-        self.len += 1;
+        self.count(&event, 1);
         self.in_lanes += 1;
         lane::<M>(&mut self.lanes, priority)
-            .push_back((event, self.depth.saturating_sub((self.again > 0).into())));
+            .push_back((event, self.clock.depth.saturating_sub((self.again > 0).into())));
     }
 
     #[inline(always)]
     fn push_later(&mut self, time: Time, event: M::Event) {
-        self.len += 1;
+        self.count(&event, 1);
         self.future.push(time.ticks() as u64, event);
+    }
+
+    fn erased(&mut self) -> &mut dyn Agenda<M> {
+        self
     }
 }

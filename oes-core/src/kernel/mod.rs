@@ -1,24 +1,46 @@
 //! Runs a model: the event list, the step, and the ways to drive them.
+//
+// `machine` is all that is compiled for each model, with `calendar`, `lone`, `transaction` and `runs` under
+// it. The rest works on a `dyn Machine`, and is compiled once.
 
 mod calendar;
-#[cfg(feature = "checkpoint")]
-pub mod checkpoint;
+#[doc(hidden)]
+pub mod compiled;
+mod control;
+mod course;
+mod erased;
 mod inspect;
-pub mod real_time;
-mod run;
+mod lone;
+mod machine;
+mod runs;
 mod settings;
 mod simulation;
 mod step;
-pub mod tie_check;
 mod timeline;
 mod transaction;
+mod until;
 mod visitors;
 mod wide;
 
 pub use inspect::{Occurrence, Step};
-pub use run::{Ending, Until};
 pub use settings::{Settings, Ties};
 pub use simulation::Simulation;
+pub use until::{Ending, Until};
 
+#[cfg(feature = "checkpoint")]
+#[doc(no_inline)]
+pub use crate::checkpoint;
+#[doc(no_inline)]
+pub use crate::{real_time, tie_check};
+
+pub(crate) use calendar::{Depth, Stamp};
+pub(crate) use compiled::Compiled;
+#[cfg(feature = "checkpoint")]
+pub(crate) use control::Progress;
+pub(crate) use course::Watch;
+pub(crate) use erased::AnySimulation;
+#[cfg(feature = "checkpoint")]
+pub(crate) use machine::AnyModel;
+pub(crate) use step::Held;
 #[cfg(feature = "experiment")]
-pub(crate) use run::Goal;
+pub(crate) use until::Goal;

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::Error;
 use crate::random::Key;
+use crate::state::Head;
 use crate::time::{IntoTime, Time};
 
 /// How a simulation runs, apart from the model's parameters.
@@ -26,10 +27,18 @@ pub struct Settings {
     /// The most events that may be pending, counted before a step cancels or coalesces any. The default
     /// is 50 million.
     pub pending_limit: usize,
+    /// The most objects of one type, and the most tasks, that may exist at once in a model or a component
+    /// instance. The default is 10 million.
+    #[serde(default = "usual_object_limit")]
+    pub object_limit: usize,
     /// How many threads evaluate the rules of wide steps, with the `parallel` feature. It never affects
     /// a result. The default is 1.
     #[serde(skip, default = "one_thread")]
     pub threads: usize,
+}
+
+fn usual_object_limit() -> usize {
+    10_000_000
 }
 
 fn one_thread() -> usize {
@@ -51,6 +60,7 @@ impl From<u64> for Settings {
             warm_up: Time::ZERO,
             zeno_limit: 1_000_000,
             pending_limit: 50_000_000,
+            object_limit: usual_object_limit(),
             threads: one_thread(),
         }
     }
@@ -73,6 +83,7 @@ impl Settings {
         with_ties(ties: Ties);
         with_zeno_limit(zeno_limit: u32);
         with_pending_limit(pending_limit: usize);
+        with_object_limit(object_limit: usize);
         with_threads(threads: usize);
     }
 
@@ -80,6 +91,12 @@ impl Settings {
     #[must_use]
     pub fn with_warm_up(self, warm_up: impl IntoTime) -> Self {
         Self { warm_up: warm_up.into_time().unwrap_or(Time::MAX), ..self }
+    }
+
+    /// The head of the world of a new run.
+    pub(super) fn head(&self) -> Result<Head, Error> {
+        Time::new(self.warm_up).map_err(|_| Error::input("the warm-up must be a time from 0 to 9.2e9"))?;
+        Ok(Head::new(String::new(), self.key(), self.object_limit))
     }
 
     pub(crate) fn key(&self) -> Key {

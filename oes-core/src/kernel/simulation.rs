@@ -1,60 +1,22 @@
 use std::fmt;
+use std::marker::PhantomData;
+use std::ops::ControlFlow;
 
-use super::Settings;
-use super::calendar::Calendar;
-use super::transaction::{Single, transact};
-use super::wide::Wide;
-use crate::effect::{Effects, MergeBuffers};
-use crate::model::{Context, Error, Init, Model, guarded};
-use crate::state::World;
-use crate::stats::{Statistics, Window};
-use crate::time::Time;
+use super::machine::Typed;
+use super::{AnySimulation, Ending, Settings, Step, Until, Watch};
+use crate::effect::{Batch, Effects, Outcome, TimedEvent};
+use crate::model::{Context, Error, Event, HasEvent, Init, Model, Pending};
+use crate::state::ObjectState;
+use crate::stats::Statistics;
+use crate::time::{IntoTime, Time};
 
 /// One run of the model `M`: its clock, objects, pending events and statistics.
 ///
 /// A clone continues exactly as the original would.
 #[derive(Clone)]
 pub struct Simulation<M: Model> {
-    pub(super) world: World<M>,
-    pub(super) calendar: Calendar<M>,
-    pub(super) settings: Settings,
-    pub(super) progress: Progress,
-    pub(super) scratch: Scratch<M>,
-}
-
-#[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize)]
-pub(super) struct Progress {
-    pub(super) steps: u64,
-    pub(super) events: u64,
-    /// Where the model's set-up ends the run.
-    pub(super) horizon: Option<Time>,
-    pub(super) warming_up: bool,
-    pub(super) stopped: bool,
-}
-
-/// Memory that steps reuse.
-pub(super) struct Scratch<M: Model> {
-    /// The events of the current step.
-    pub(super) events: Vec<M::Event>,
-    /// For each, how many of its type occurred before.
-    pub(super) occurrences: Vec<u64>,
-    pub(super) wide: Wide<M>,
-    pub(super) merge: MergeBuffers,
-    /// The event types seen near the Zeno limit, and the instant.
-    pub(super) zeno_suspects: (Time, Vec<String>),
-}
-
-impl<M: Model> Default for Scratch<M> {
-    fn default() -> Self {
-        let (events, occurrences, wide, merge, zeno_suspects) = Default::default();
-        Self { events, occurrences, wide, merge, zeno_suspects }
-    }
-}
-
-impl<M: Model> Clone for Scratch<M> {
-    fn clone(&self) -> Self {
-        Self::default()
-    }
+    pub(crate) any: AnySimulation,
+    model: PhantomData<fn() -> M>,
 }
 
 impl<M: Model> Simulation<M> {
@@ -63,7 +25,7 @@ impl<M: Model> Simulation<M> {
     /// # Errors
     /// If the set-up fails, or its first events or names are not valid.
     pub fn new(params: M::Params, settings: impl Into<Settings>) -> Result<Self, Error> {
-        Self::with_setup(params, settings, M::set_up)
+        M::start(params, settings.into(), &mut M::set_up).map(Self::of)
     }
 
     /// Like [`new`](Self::new), with another set-up than the model's own: a state built by hand for a test.
@@ -75,32 +37,61 @@ impl<M: Model> Simulation<M> {
         settings: impl Into<Settings>,
         setup: impl FnOnce(&mut Init<M>) -> Result<M, Error>,
     ) -> Result<Self, Error> {
-        let settings = settings.into();
-        Time::new(settings.warm_up)
-            .map_err(|_| Error::input("the warm-up must be a time from 0 to 9.2e9"))?;
-        let start = Init::run(params, String::new(), settings.key(), setup)?;
-        let warming_up = settings.warm_up > Time::ZERO;
-        let mut simulation = Self {
-            world: start.world,
-            calendar: Calendar::new((Time::ZERO, 0)),
-            settings,
-            progress: Progress { horizon: start.horizon, warming_up, ..Progress::default() },
-            scratch: Scratch::default(),
-        };
-        simulation.apply(start.effects)?;
-        let statistics = guarded(|| simulation.statistics()).map_err(|error| {
-            error.with_help(
-                "this was in `Setup::report`, which also runs at time 0 and in the warm-up, when figures are \
-                 absent; `Statistics::insert` takes an `Option`",
-            )
-        })?;
-        match statistics.repeated_name() {
-            None => Ok(simulation),
-            Some(name) => {
-                Err(Error::model(format!("{} has more than one statistic named `{name}`", M::type_name()))
-                    .with_help("rename a field, or name a level with `#[oes(level = \"…\")]`"))
+        let mut setup = Some(setup);
+        M::start(params, settings.into(), &mut |init| setup.take().expect("a set-up runs once")(init))
+            .map(Self::of)
+    }
+
+    /// `any` must be a simulation of `M`.
+    pub(crate) fn of(any: AnySimulation) -> Self {
+        Self { any, model: PhantomData }
+    }
+
+    /// Runs on. Running to 10 and then to 20 equals running to 20.
+    ///
+    /// # Errors
+    /// If a step fails, which leaves the state as it was before that step, or the time is not valid.
+    pub fn run(&mut self, until: Until) -> Result<Ending, Error> {
+        self.any.run(until)
+    }
+
+    /// Runs on as [`run`](Self::run) does, but takes a step only while the condition holds.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run).
+    pub fn run_while(
+        &mut self,
+        until: Until,
+        mut condition: impl FnMut(&Context<'_, M>) -> bool,
+    ) -> Result<Ending, Error> {
+        let course = self.any.course(until);
+        while condition(&self.state()) {
+            if let Some(ending) = self.any.run_on(course.clone()?, self.step_count() + 1)? {
+                return Ok(ending);
             }
         }
+        Ok(Ending::Interrupted)
+    }
+
+    /// Runs on as [`run`](Self::run) does, and shows the observer each step and the state after it.
+    /// The observer can end the run with `ControlFlow::Break`.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run). The error carries the last few steps.
+    pub fn observe(
+        &mut self,
+        until: Until,
+        mut observer: impl FnMut(&Step, &Self) -> ControlFlow<()>,
+    ) -> Result<Ending, Error> {
+        Watch::new(&self.any, until)?.follow(self, |simulation| &mut simulation.any, &mut observer)
+    }
+
+    /// Takes one step and describes it, unless nothing is pending or the run has stopped.
+    ///
+    /// # Errors
+    /// If the step fails, which leaves the state as it was.
+    pub fn step(&mut self) -> Result<Option<Step>, Error> {
+        self.any.described_step()
     }
 
     /// Makes changes and schedules events from outside, between two steps, as if a rule had returned them.
@@ -108,10 +99,25 @@ impl<M: Model> Simulation<M> {
     /// # Errors
     /// Where a step with these effects would fail. Nothing has changed then.
     pub fn apply<Fx: Effects<M>>(&mut self, effects: Fx) -> Result<(), Error> {
-        let Self { world, calendar, settings, scratch, .. } = self;
-        calendar.depth = 0;
-        self.progress.stopped |= transact(Single(effects), world, calendar, settings, &mut scratch.merge)?;
-        Ok(())
+        let mut batch = Batch::<M>::new();
+        batch.push(effects);
+        self.any.apply(&mut batch)
+    }
+
+    /// What the event's rule would return if the event occurred alone at this time, in the present
+    /// state. Nothing changes. This is the way to test one rule.
+    ///
+    /// # Errors
+    /// If that step would fail, or the time is in the past.
+    pub fn preview<E: Event>(&self, event: E, time: impl IntoTime) -> Result<Outcome, Error>
+    where
+        M: HasEvent<E>,
+    {
+        let mut copy = self.any.clone();
+        let machine = Typed::<M>::of_mut(&mut *copy.machine);
+        machine.hold(M::wrap(Pending::plain(event)));
+        let number = M::book(&machine.world.parts).head.occurred;
+        copy.preview(time.into_time()?, number)
     }
 
     /// A copy that goes on with the random streams of another seed or replication.
@@ -119,60 +125,52 @@ impl<M: Model> Simulation<M> {
     /// What has been drawn stays, such as the times of the pending events.
     #[must_use]
     pub fn fork(&self, seed: u64, replication: u64) -> Self {
-        let mut fork = self.clone();
-        fork.resettle(self.settings.clone().with_seed(seed).with_replication(replication));
-        fork
-    }
-
-    /// Goes on with other settings. The warm-up must be the same.
-    pub(crate) fn resettle(&mut self, settings: Settings) {
-        self.world.seed(settings.key());
-        self.settings = settings;
-    }
-
-    /// Refuses a run that would end before its statistics begin.
-    #[cfg(feature = "experiment")]
-    pub(crate) fn check_warm_up(&self, until: super::Until) -> Result<(), Error> {
-        let warm_up = self.settings.warm_up;
-        match self.end_time(until)? {
-            Some(end) if warm_up > Time::ZERO && warm_up >= end => {
-                Err(Error::input(format!("the warm-up lasts until {warm_up}, but the run ends at {end}"))
-                    .with_help("give a later --until or a shorter --warm-up"))
-            }
-            _ => Ok(()),
-        }
+        let mut fork = self.any.clone();
+        fork.resettle(self.settings().clone().with_seed(seed).with_replication(replication));
+        Self::of(fork)
     }
 
     /// The clock.
     pub fn now(&self) -> Time {
-        self.calendar.now
+        self.any.now()
     }
 
     /// The state, as a rule would see it: `sim.state()[id]`, `sim.state().vars()`.
     ///
     /// Each call starts the same random stream afresh, which no rule draws from.
     pub fn state(&self) -> Context<'_, M> {
-        Context::for_reading(&self.world, self.now())
+        let machine = Typed::of(&*self.any.machine);
+        Context::for_reading(&machine.world, machine.calendar.clock.now)
     }
 
     /// The settings.
     pub fn settings(&self) -> &Settings {
-        &self.settings
+        self.any.settings()
     }
 
     /// How many steps have been taken.
     pub fn step_count(&self) -> u64 {
-        self.progress.steps
+        self.any.step_count()
     }
 
     /// How many events have occurred.
     pub fn event_count(&self) -> u64 {
-        self.progress.events
+        self.any.event_count()
     }
 
     /// How many events are pending.
     pub fn pending_count(&self) -> usize {
-        self.calendar.len()
+        self.any.machine.clock().pending
+    }
+
+    /// The pending events, by time, priority and step order.
+    pub fn pending_events(&self) -> Vec<TimedEvent> {
+        self.any.pending_events()
+    }
+
+    /// The variables and all objects, those of components included.
+    pub fn object_states(&self) -> Vec<ObjectState> {
+        self.any.object_states()
     }
 
     /// The figures from the end of the warm-up to the clock. During the warm-up all are absent.
@@ -180,11 +178,7 @@ impl<M: Model> Simulation<M> {
     /// # Panics
     /// If the model's own [`report`](crate::model::Setup::report) does.
     pub fn statistics(&self) -> Statistics {
-        let mut statistics = self.world.statistics(Window { start: self.settings.warm_up, end: self.now() });
-        if self.progress.warming_up {
-            statistics.blank();
-        }
-        statistics
+        self.any.statistics()
     }
 }
 

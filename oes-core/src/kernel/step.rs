@@ -1,152 +1,170 @@
 //! One transition of ⟨t, O, E⟩: take the next events, evaluate their rules on the unchanged state, then
 //! apply all changes and schedule all follow-ups.
 
-use super::calendar::{Depth, Next, Stamp};
-use super::transaction::{Single, transact};
-use super::visitors::{Describe, PutBack, Take};
-use super::{Simulation, Step};
-use crate::effect::Effects;
-use crate::model::scope::{Scope, Top};
-use crate::model::{Context, Error, ErrorKind, Event, EventVisitor, HasEvent, Model, Pending, guarded};
+use super::lone::{Pause, Reach};
+use super::wide::Wide;
+use super::{AnySimulation, Depth, Occurrence, Stamp, Step};
+use crate::effect::{Account, EventRecord};
+use crate::model::{Error, ErrorKind, guarded};
 use crate::state::Commas;
 use crate::time::Time;
 
-/// The last links of a chain before the Zeno limit take the general path, which notes their types.
-const ZENO_WITNESSES: Depth = 1000;
+/// The next events have left the event list, and the clock shows their time.
+#[derive(Clone, Copy)]
+pub struct Held {
+    pub(super) depth: Depth,
+    pub(super) before: Stamp,
+}
 
-impl<M: Model> Simulation<M> {
-    /// Takes the next step, unless it is after `limit`. Returns whether there was one.
-    #[inline(always)]
-    pub(super) fn step_until(&mut self, limit: Time) -> Result<bool, Error> {
-        let before = self.calendar.stamp();
-        match self.calendar.next(&mut self.world, limit, self.settings.ties, &mut self.scratch.events) {
-            Next::Nothing => return Ok(false),
-            Next::Several(depth) => self.step_of_any_width(depth, before, None)?,
-            Next::One(event, depth) if self.nears_zeno_limit(depth) => {
-                self.scratch.events.push(event);
-                self.step_of_any_width(depth, before, None)?;
-            }
-            // The common case is the same step with static types throughout, and no buffers.
-            Next::One(event, depth) => {
-                self.calendar.depth = depth + 1;
-                match guarded(|| M::dispatch(&event, Top::SCOPE, LoneEvent(self))).flatten() {
-                    Ok(stop) => self.count_step(1, stop),
-                    Err(error) => return Err(self.roll_back_lone(error, event, before)),
-                }
-            }
-        }
-        Ok(true)
+/// Memory that steps reuse.
+#[derive(Default)]
+pub(super) struct Scratch {
+    /// For each held event, how many of its type occurred before.
+    pub(super) occurrences: Vec<u64>,
+    wide: Wide,
+    /// The event types seen near the Zeno limit, and the instant.
+    zeno_suspects: (Time, Vec<String>),
+}
+
+impl AnySimulation {
+    /// The step of the held events.
+    pub(crate) fn step(&mut self, held: Held, record: Option<&mut Step>) -> Result<(), Error> {
+        self.scratch.occurrences.clear();
+        self.machine.occur(&mut self.scratch.occurrences);
+        self.conclude_step(held, record)
     }
 
-    /// Takes the next step, unless it is after `limit`, and describes it.
-    pub(super) fn described_step_until(&mut self, limit: Time) -> Result<Option<Step>, Error> {
-        let before = self.calendar.stamp();
-        let Some(depth) = self.take_next_events(limit) else { return Ok(None) };
-        let mut step = Step::default();
-        self.step_of_any_width(depth, before, Some(&mut step))?;
-        Ok(Some(step))
-    }
-
-    /// Moves the next events from the calendar to `scratch.events`, and returns their depth.
-    pub(super) fn take_next_events(&mut self, limit: Time) -> Option<Depth> {
-        match self.calendar.next(&mut self.world, limit, self.settings.ties, &mut self.scratch.events) {
-            Next::Nothing => None,
-            Next::Several(depth) => Some(depth),
-            Next::One(event, depth) => {
-                self.scratch.events.push(event);
-                Some(depth)
-            }
-        }
-    }
-
-    /// The step of the events in `scratch.events`.
-    #[inline(never)]
-    pub(super) fn step_of_any_width(
-        &mut self,
-        depth: Depth,
-        before: Stamp,
-        record: Option<&mut Step>,
-    ) -> Result<(), Error> {
-        if self.nears_zeno_limit(depth) {
+    fn conclude_step(&mut self, held: Held, record: Option<&mut Step>) -> Result<(), Error> {
+        if held.depth >= self.control.witnessed_depth() {
             self.note_zeno_suspects();
         }
-        let Self { world, calendar, settings, scratch, .. } = self;
-        let (events, now) = (&scratch.events, calendar.now);
-        calendar.depth = depth.saturating_add(1);
-
-        scratch.occurrences.clear();
-        scratch
-            .occurrences
-            .extend(events.iter().map(|event| M::dispatch(event, Top::SCOPE, Take(world, now))));
-
-        let evaluated = scratch.wide.evaluate(world, now, events, &scratch.occurrences, settings.threads);
-        if let (Ok(()), Some(record)) = (&evaluated, record) {
-            *record = Step::describe(calendar.stamp(), world, events, scratch.wide.outcomes(world, now));
+        self.machine.clock_mut().depth = held.depth.saturating_add(1);
+        if let Err(error) = self.evaluate_and_transact(record) {
+            return Err(self.roll_back(error, held));
         }
+        self.machine.release(None);
+        self.control.count_step(self.machine.clock_mut(), self.scratch.occurrences.len());
+        Ok(())
+    }
 
-        match evaluated
-            .and_then(|()| transact(&mut scratch.wide, world, calendar, settings, &mut scratch.merge))
-        {
-            Ok(stop) => {
-                let width = self.scratch.events.drain(..).len();
-                self.count_step(width, stop);
-                Ok(())
+    pub(super) fn evaluate_and_transact(&mut self, record: Option<&mut Step>) -> Result<(), Error> {
+        let Scratch { occurrences, wide, .. } = &mut self.scratch;
+        wide.evaluate(&*self.machine, occurrences, self.control.settings.threads)?;
+        guarded(|| {
+            if let Some(record) = record {
+                let (time, microstep) = self.machine.clock().stamp();
+                let mut account = Account::new(time);
+                self.machine.describe(self.scratch.wide.effects().0, &mut account);
+                let events = self.held_records().zip(account.earlier);
+                let events = events.map(|(event, outcome)| Occurrence { event, outcome }).collect();
+                *record = Step { time, microstep, events };
             }
-            Err(error) => Err(self.roll_back(error, before)),
-        }
+            let (effects, breadth) = self.scratch.wide.effects();
+            self.machine.transact(effects, breadth, &mut self.control)
+        })?
     }
 
-    #[inline(always)]
-    fn count_step(&mut self, events: usize, stop: bool) {
-        self.calendar.microstep += 1;
-        self.progress.steps += 1;
-        self.progress.events += events as u64;
-        if stop {
-            self.progress.stopped = true;
+    /// Makes the step's events pending again, and completes the error with them.
+    #[cold]
+    fn roll_back(&mut self, mut error: Error, held: Held) -> Error {
+        if error.kind() == ErrorKind::Zeno {
+            self.note_zeno_suspects();
+            error = zeno(self.control.settings.zeno_limit, &self.scratch.zeno_suspects.1);
         }
+        if self.control.is_torn {
+            return self.tear(error);
+        }
+        self.undo_occur();
+        error = self.place(error);
+        self.machine.release(Some((held.before, self.control.settings.ties)));
+        error
     }
 
-    #[inline(always)]
-    fn nears_zeno_limit(&self, depth: Depth) -> bool {
-        depth > 0 && depth.saturating_add(ZENO_WITNESSES) > self.settings.zeno_limit
+    fn undo_occur(&mut self) {
+        self.machine.world_mut().drop_reservations();
+        self.machine.undo_occur();
+    }
+
+    /// Completes an error with the stamp and the held events.
+    pub(super) fn place(&self, error: Error) -> Error {
+        let stamp = self.machine.clock().stamp();
+        let describe = |position| {
+            let view = self.machine.held(position);
+            view.map(|view| format!("{}@{}", EventRecord::new(view.event, view.names), stamp.0))
+                .unwrap_or_default()
+        };
+        error.in_step(stamp, (0..).map_while(|position| self.machine.held(position)).count(), describe)
+    }
+
+    pub(crate) fn held_records(&self) -> impl Iterator<Item = EventRecord> {
+        let views = (0..).map_while(|position| self.machine.held(position));
+        views.map(|view| EventRecord::new(view.event, view.names))
     }
 
     #[cold]
     fn note_zeno_suspects(&mut self) {
-        let (instant, suspects) = &mut self.scratch.zeno_suspects;
-        if std::mem::replace(instant, self.calendar.now) != self.calendar.now {
+        let (now, (instant, suspects)) = (self.machine.clock().now, &mut self.scratch.zeno_suspects);
+        if std::mem::replace(instant, now) != now {
             suspects.clear();
         }
-        for event in &self.scratch.events {
-            let name = M::dispatch(event, Top::SCOPE, Describe(&self.world)).name;
+        for view in (0..).map_while(|position| self.machine.held(position)) {
+            let name = (view.event.kind().name)();
             if let Err(position) = suspects.binary_search(&name) {
                 suspects.insert(position, name);
             }
         }
     }
+}
 
-    #[cold]
-    fn roll_back_lone(&mut self, error: Error, event: M::Event, before: Stamp) -> Error {
-        self.scratch.events.push(event);
-        self.roll_back(error, before)
+/// The ways to get to a step.
+impl AnySimulation {
+    /// Takes one or more steps within reach, and returns whether there were any.
+    pub(super) fn advance(&mut self, reach: &Reach) -> Result<bool, Error> {
+        let steps = self.control.progress.steps;
+        match self.machine.advance(&mut self.control, reach) {
+            Pause::Nothing => return Ok(self.control.progress.steps > steps),
+            Pause::Reached => {}
+            Pause::General(held) => self.step(held, None)?,
+            Pause::Failed(held, Some(error)) => return Err(self.roll_back(error, held)),
+            // Rules are pure, so the general step can do it again, and put any error into words.
+            Pause::Failed(held, None) => {
+                self.undo_occur();
+                self.step(held, None)?;
+            }
+        }
+        Ok(true)
     }
 
-    /// Makes the step's events pending again, and completes the error with them.
-    #[cold]
-    pub(super) fn roll_back(&mut self, mut error: Error, before: Stamp) -> Error {
-        if error.kind() == ErrorKind::Zeno {
-            self.note_zeno_suspects();
-            error = zeno(self.settings.zeno_limit, &self.scratch.zeno_suspects.1);
+    /// Holds the next events, unless they are after `limit`.
+    pub(crate) fn hold_next(&mut self, limit: Time) -> Option<Held> {
+        let reach = Reach { limit, last_step: 0, depth: 0, minds_background: false };
+        match self.machine.advance(&mut self.control, &reach) {
+            Pause::General(held) => Some(held),
+            _ => None,
         }
-        let Self { world, calendar, settings, scratch, .. } = self;
-        let (events, now) = (&mut scratch.events, calendar.now);
-        world.drop_reservations();
-        events.iter().rev().for_each(|event| M::dispatch(event, Top::SCOPE, PutBack(world, now)));
-        let describe =
-            |position| format!("{}@{now}", M::dispatch(&events[position], Top::SCOPE, Describe(world)));
-        error = error.in_step(calendar.stamp(), events.len(), describe);
-        calendar.put_back(events, calendar.depth - 1, settings.ties, before);
-        error
+    }
+
+    /// A copy on which the events that this one holds are pending, and their numbers among their types.
+    pub(crate) fn rehearsal(&self) -> (Self, Vec<u64>) {
+        let (mut copy, mut numbers) = (self.clone(), Vec::new());
+        let width = (0..).map_while(|position| self.machine.held(position)).count();
+        (0..width).for_each(|position| _ = copy.machine.hold_copy(&*self.machine, position));
+        copy.machine.occur(&mut numbers);
+        copy.machine.undo_occur();
+        copy.machine.release(None);
+        // A rule can cancel them, and the counts must bear that.
+        let clock = copy.machine.clock_mut();
+        (clock.pending, clock.background) = (clock.pending + width, clock.background + width);
+        let settings = &mut copy.control.settings;
+        (settings.threads, settings.pending_limit) = (1, settings.pending_limit.saturating_add(width));
+        (copy, numbers)
+    }
+
+    /// The step of the held events, which draw from the streams of these numbers.
+    pub(crate) fn step_as(&mut self, held: Held, numbers: Vec<u64>, record: &mut Step) -> Result<(), Error> {
+        self.machine.occur(&mut self.scratch.occurrences);
+        self.scratch.occurrences = numbers;
+        self.conclude_step(Held { before: self.machine.clock().stamp(), ..held }, Some(record))
     }
 }
 
@@ -159,47 +177,4 @@ fn zeno(limit: u32, types: &[String]) -> Error {
         "give one of these events a delay of at least 1e-9, or a condition that ends the chain; if it does \
          end, raise the Zeno limit",
     )
-}
-
-/// Calls an event's rule on the state before the step. It unwinds if the rule does, so it needs a guard.
-#[inline(always)]
-pub(super) fn evaluate<M: HasEvent<E>, E: Event>(
-    cx: &Context<'_, M>,
-    event: &E,
-    occurrence: u64,
-) -> impl Effects<M> {
-    let world = cx.world();
-    world.participation.check_occurring(event, world).unwrap_or_else(|error| error.raise());
-    cx.begin(M::book(&world.parts).key, occurrence);
-    let effects = M::respond(event, cx);
-    if cx.creations() != effects.creations() {
-        creation_dropped().raise();
-    }
-    effects
-}
-
-#[cold]
-fn creation_dropped() -> Error {
-    Error::model("the rule calls `cx.create` but does not return the change")
-        .with_help("return what `cx.create` gives, and call it only in the branch that does")
-}
-
-/// The step of one event.
-struct LoneEvent<'a, M: Model>(&'a mut Simulation<M>);
-
-impl<M: Model> EventVisitor<M> for LoneEvent<'_, M> {
-    type Output = Result<bool, Error>;
-
-    #[inline]
-    fn visit<S, E>(self, scope: S, pending: &Pending<E>) -> Self::Output
-    where
-        S: Scope<Root = M, Model: HasEvent<E>>,
-        E: Event,
-    {
-        let Simulation { world, calendar, settings, scratch, .. } = self.0;
-        let occurrence = scope.world_mut(world).take(pending, calendar.now);
-        let cx = Context::new(scope.world(world), calendar.now, true);
-        let effects = evaluate(&cx, &pending.event, occurrence);
-        transact(Single(scope.lift(effects)), world, calendar, settings, &mut scratch.merge)
-    }
 }

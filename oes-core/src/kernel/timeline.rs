@@ -25,8 +25,12 @@ struct Bucket<T> {
 }
 
 impl<T> Bucket<T> {
-    fn iter(&self) -> impl Iterator<Item = &Entry<T>> {
-        self.full.iter().flatten().chain(&self.last)
+    fn each<'a>(&'a self, visit: &mut dyn FnMut(u64, &'a T)) {
+        for position in 0..=self.full.len() {
+            for (time, item) in self.full.get(position).unwrap_or(&self.last) {
+                visit(*time, item);
+            }
+        }
     }
 }
 
@@ -63,6 +67,12 @@ impl<T> Timeline<T> {
         }
     }
 
+    /// As `push`, where its code is not worth repeating.
+    #[inline(never)]
+    pub(super) fn push_cold(&mut self, time: u64, item: T) {
+        self.push(time, item);
+    }
+
     #[inline(always)]
     fn push_to_front(&mut self, time: u64, item: T) {
         self.front.push((time, item));
@@ -84,24 +94,31 @@ impl<T> Timeline<T> {
         self.front.last().is_some_and(|(next, _)| *next == time)
     }
 
-    /// Removes the other entries with the time of the one just popped.
+    /// Removes the next entry with the time of the one just popped.
     #[inline]
-    pub(super) fn drain_ties(&mut self, time: u64) -> impl Iterator<Item = T> {
-        let later = self.front.partition_point(|(next, _)| *next > time);
-        self.front.drain(later..).rev().map(|(_, item)| item)
+    pub(super) fn pop_tie(&mut self, time: u64) -> Option<T> {
+        if self.has_tie(time) { Some(self.front.pop()?.1) } else { None }
     }
 
     pub(super) fn earliest(&self) -> Option<u64> {
-        self.front.last().map(|(time, _)| *time).or_else(|| {
-            let (level, slot) = self.earliest_bucket()?;
-            self.buckets[level * SLOTS + slot].iter().map(|(time, _)| *time).min()
-        })
+        if let Some((time, _)) = self.front.last() {
+            return Some(*time);
+        }
+        let ((level, slot), mut earliest) = (self.earliest_bucket()?, u64::MAX);
+        self.buckets[level * SLOTS + slot].each(&mut |time, _| earliest = earliest.min(time));
+        Some(earliest)
     }
 
-    /// All entries. Those of equal time come in order.
-    pub(super) fn iter(&self) -> impl Iterator<Item = &Entry<T>> {
-        let wheel = self.buckets.iter().flat_map(Bucket::iter);
-        self.front.iter().rev().chain(wheel)
+    /// Passes all entries. Those of equal time come in order.
+    pub(super) fn each<'a>(&'a self, visit: &mut dyn FnMut(u64, &'a T)) {
+        let mut front = &*self.front;
+        while let [later @ .., (time, item)] = front {
+            visit(*time, item);
+            front = later;
+        }
+        for bucket in &self.buckets {
+            bucket.each(visit);
+        }
     }
 
     pub(super) fn retain(&mut self, mut keep: impl FnMut(u64, &T) -> bool) {
@@ -293,11 +310,12 @@ mod tests {
                     if rng.random_bool(0.1) {
                         let ties: Vec<_> =
                             expected.extract_if(.., |(time, _)| *time == now).map(|e| e.1).collect();
-                        assert_eq!(timeline.drain_ties(now).collect::<Vec<_>>(), ties);
+                        assert_eq!(Vec::from_iter(std::iter::from_fn(|| timeline.pop_tie(now))), ties);
                     }
                 }
             }
-            let mut left: Vec<_> = timeline.iter().copied().collect();
+            let mut left = Vec::new();
+            timeline.each(&mut |time, item| left.push((time, *item)));
             left.sort_by_key(|(time, _)| *time);
             assert_eq!(left, Vec::from_iter(expected));
         }

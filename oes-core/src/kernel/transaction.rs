@@ -1,154 +1,92 @@
-//! Applies the effects of a step: all of them, or none.
+//! Evaluates a rule, and applies the effects of a step: all of them, or none.
 
-use super::Settings;
 use super::calendar::Calendar;
-use crate::effect::{Audit, Effects, Merge, MergeBuffers, Settlement};
-use crate::model::{Error, ErrorKind, Model};
-use crate::state::World;
+use super::control::{Control, admit};
+use crate::effect::{Audit, Breadth, Effects, Settlement};
+use crate::model::{Context, Error, Event, HasEvent, Model};
+use crate::state::{World, exceeded};
 
-/// The effects of all events of a step. Each method runs one phase of [`Effects`] over them in step order.
-pub(super) trait StepEffects<M: Model> {
-    /// Whether two changes can touch the same thing.
-    const MAY_MEET: bool;
-
-    fn width(&self) -> usize;
-    fn create(&mut self, world: &mut World<M>);
-    fn check<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error>;
-    fn apply(&mut self, world: &mut World<M>);
-    fn verify(&self, world: &World<M>) -> Result<(), Error>;
-    fn undo(&mut self, world: &mut World<M>);
-    fn settle(&mut self, world: &mut World<M>, settlement: &mut Settlement);
-    fn commit(&mut self, world: &mut World<M>, calendar: &mut Calendar<M>);
+/// Calls an event's rule on the state before the step. It unwinds if the rule does, so it needs a guard.
+#[inline(always)]
+pub(super) fn evaluate<M: HasEvent<E>, E: Event>(
+    cx: &Context<'_, M>,
+    event: &E,
+    occurrence: u64,
+) -> impl Effects<M> {
+    let world = cx.world();
+    if E::LIMITED {
+        world.each_count(event, false, |limit, counter, (object, most)| {
+            let count = world.head.participation.count(counter, object, cx.now());
+            if count > most.into() {
+                exceeded(limit, (object, most), count, world).raise();
+            }
+        });
+    }
+    cx.begin(M::book(&world.parts).head.key, occurrence);
+    let effects = M::respond(event, cx);
+    if cx.creations() != effects.creations() {
+        creation_dropped();
+    }
+    effects
 }
 
-/// Merges and checks the changes, applies them and schedules the follow-ups. Returns whether a change
-/// stops the run. After an error, nothing has changed.
+#[cold]
+fn creation_dropped() -> ! {
+    Error::model("the rule calls `cx.create` but does not return the change")
+        .with_help("return what `cx.create` gives, and call it only in the branch that does")
+        .raise()
+}
+
+/// Merges and checks the changes, applies them and schedules the follow-ups. After an error nothing has
+/// changed, once the world has dropped its reservations.
 #[inline(always)]
-pub(super) fn transact<M: Model, Fx: StepEffects<M>>(
-    mut effects: Fx,
+pub(super) fn transact<M: Model, Fx: Effects<M>>(
+    effects: &mut Fx,
+    breadth: Breadth<'_>,
     world: &mut World<M>,
     calendar: &mut Calendar<M>,
-    settings: &Settings,
-    buffers: &mut MergeBuffers,
-) -> Result<bool, Error> {
+    control: &mut Control,
+) -> Result<(), Error> {
+    let now = calendar.clock.now;
     effects.create(world);
-    if Fx::MAY_MEET {
-        check_merged(&effects, world, calendar, settings, buffers)
-            .inspect_err(|_| world.drop_reservations())?;
-    } else if let Err(error) = check(&effects, world, calendar, settings, None) {
-        return Err(explain(error, effects, world, calendar, settings, buffers));
-    }
+    let vanished = if const { Fx::FOOTPRINT.overlaps } {
+        let (effects, world) = (&*effects, &*world);
+        control.check_merged(&calendar.clock, breadth, &|audit| effects.check(world, audit))?
+    } else {
+        let mut audit = Audit::new(now, None);
+        effects.check(world, &mut audit)?;
+        admit(&audit, &calendar.clock, &control.settings)?;
+        audit.vanished
+    };
+
+    let under_way = UnderWay(&mut control.is_torn);
     effects.apply(world);
     if let Err(error) = effects.verify(world) {
         effects.undo(world);
-        world.drop_reservations();
+        std::mem::forget(under_way);
         return Err(error);
     }
-    let mut settlement = Settlement { now: calendar.now, cancelled: 0, stop: false };
+    let mut settlement = Settlement { now, cancelled: 0, cancelled_background: 0, stop: false };
     effects.settle(world, &mut settlement);
-    calendar.note_cancelled(settlement.cancelled, world);
-    effects.commit(world, calendar);
-    Ok(settlement.stop)
-}
+    calendar.note_cancelled(&settlement, world);
+    effects.commit(world, now, calendar);
+    std::mem::forget(under_way);
 
-#[inline(always)]
-fn check<'a, M: Model>(
-    effects: &'a impl StepEffects<M>,
-    world: &'a World<M>,
-    calendar: &Calendar<M>,
-    settings: &Settings,
-    merge: Option<&mut Merge<'a>>,
-) -> Result<(), Error> {
-    let mut audit = Audit::new(calendar.now, merge);
-    effects.check(world, &mut audit)?;
-    if audit.immediate && calendar.depth > settings.zeno_limit {
-        return Err(Error::new(ErrorKind::Zeno, String::new()));
+    if vanished > 0 {
+        control.progress.vanished += vanished;
     }
-    if audit.follow_ups > 0 && calendar.len() + audit.follow_ups > settings.pending_limit {
-        return Err(too_many_pending(settings.pending_limit));
+    if settlement.stop {
+        control.progress.stopped = true;
     }
     Ok(())
 }
 
-#[inline(never)]
-fn check_merged<M: Model>(
-    effects: &impl StepEffects<M>,
-    world: &World<M>,
-    calendar: &Calendar<M>,
-    settings: &Settings,
-    buffers: &mut MergeBuffers,
-) -> Result<(), Error> {
-    Merge::run(buffers, effects.width(), |merge| check(effects, world, calendar, settings, Some(merge)))
-}
+/// Sets the flag if a panic drops it, which costs the steps that succeed nothing.
+struct UnderWay<'a>(&'a mut bool);
 
-/// Checks again with a merge, for its message. Taking the effects by value lets them stay in registers
-/// in the steps that succeed.
-#[cold]
-#[inline(never)]
-fn explain<M: Model>(
-    error: Error,
-    effects: impl StepEffects<M>,
-    world: &mut World<M>,
-    calendar: &Calendar<M>,
-    settings: &Settings,
-    buffers: &mut MergeBuffers,
-) -> Error {
-    let error = check_merged(&effects, world, calendar, settings, buffers).err().unwrap_or(error);
-    world.drop_reservations();
-    error
-}
-
-#[cold]
-fn too_many_pending(limit: usize) -> Error {
-    Error::new(ErrorKind::PendingLimit, format!("more than {limit} events would be pending")).with_help(
-        "look for a rule that schedules more events than end, or an exogenous event that its rule also \
-         schedules; if the model needs so many, raise the pending limit",
-    )
-}
-
-/// The effects of one event, with their static type.
-pub(super) struct Single<Fx>(pub(super) Fx);
-
-impl<M: Model, Fx: Effects<M>> StepEffects<M> for Single<Fx> {
-    const MAY_MEET: bool = Fx::FOOTPRINT.overlaps;
-
-    #[inline(always)]
-    fn width(&self) -> usize {
-        1
-    }
-
-    #[inline(always)]
-    fn create(&mut self, world: &mut World<M>) {
-        self.0.create(world);
-    }
-
-    #[inline(always)]
-    fn check<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
-        self.0.check(world, audit)
-    }
-
-    #[inline(always)]
-    fn apply(&mut self, world: &mut World<M>) {
-        self.0.apply(world);
-    }
-
-    #[inline(always)]
-    fn verify(&self, world: &World<M>) -> Result<(), Error> {
-        self.0.verify(world)
-    }
-
-    #[inline(always)]
-    fn undo(&mut self, world: &mut World<M>) {
-        self.0.undo(world);
-    }
-
-    #[inline(always)]
-    fn settle(&mut self, world: &mut World<M>, settlement: &mut Settlement) {
-        self.0.settle(world, settlement);
-    }
-
-    #[inline(always)]
-    fn commit(&mut self, world: &mut World<M>, calendar: &mut Calendar<M>) {
-        self.0.commit(world, calendar.now, calendar);
+impl Drop for UnderWay<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        *self.0 = true;
     }
 }

@@ -68,7 +68,7 @@ impl<'a, M: Model> Context<'a, M> {
 
     /// A context outside any step.
     pub(crate) fn for_reading(world: &'a World<M>, now: Time) -> Self {
-        Self { role: Role::Reader, ..Self::new(world, now, false).side_stream(world.key, 0, 0) }
+        Self { role: Role::Reader, ..Self::new(world, now, false).side_stream(world.head.key, 0, 0) }
     }
 
     /// The same view with stream `number` of the family that `purpose` derives from `key`.
@@ -153,8 +153,11 @@ impl<'a, M: Model> Context<'a, M> {
         M: HasObject<T>,
     {
         self.creations.set(self.creations.get() + 1);
-        let id =
-            if self.role == Role::Rule { M::store(&self.world.parts).reserve() } else { Ok(RawId::NONE) };
+        let id = if self.role == Role::Rule {
+            M::store(&self.world.parts).register.reserve()
+        } else {
+            Ok(RawId::NONE)
+        };
         Create::new(Id::from_raw(id.unwrap_or_else(|error| error.raise())), object)
     }
 

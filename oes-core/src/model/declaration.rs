@@ -1,11 +1,10 @@
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-
 use super::outline::ModelOutline;
 use super::scope::Scope;
-use super::{Context, Error, Event, Fields, Init, Object, Params, Pending};
+use super::{AnyId, Context, Error, Event, Fields, Init, Object, Params, Pending};
 use crate::effect::Effects;
-use crate::state::{Book, Instances, ObjectState, Outlook, Part, Store, World};
+use crate::encoding::Encoded;
+use crate::kernel::Compiled;
+use crate::state::{Book, Instances, ObjectState, Part, SavedWorld, Store, World};
 use crate::stats::Statistics;
 
 /// A model: a struct of the model-wide variables, which lists its object and event types. Derive it,
@@ -14,7 +13,7 @@ use crate::stats::Statistics;
     message = "`{Self}` is not a model",
     note = "add `#[derive(Model, Clone, Serialize, Deserialize)]` and `#[oes(events(…))]` to `{Self}`"
 )]
-pub trait Model: Fields {
+pub trait Model: Fields + Compiled {
     /// The parameters, from `#[oes(params = …)]`.
     type Params: Params;
 
@@ -30,20 +29,20 @@ pub trait Model: Fields {
     /// Whether any event type, here or in a component, has a priority other than 0.
     #[doc(hidden)]
     const PRIORITIZES: bool;
-    /// Whether it or a component has activities.
+    /// Whether any event type, here or in a component, is in the background.
     #[doc(hidden)]
-    const HAS_ACTIVITIES: bool;
+    const HAS_BACKGROUND: bool;
 
     /// An enum of the pending events of this model and its components.
     #[doc(hidden)]
-    type Event: Clone + Serialize + DeserializeOwned + Send + Sync + 'static;
+    type Event: Clone + Send + Sync + 'static;
     /// A struct of the stores, books and component instances.
     #[doc(hidden)]
-    type Parts: Default + Clone + Serialize + DeserializeOwned + Send + Sync + 'static;
+    type Parts: Default + Clone + Send + Sync + 'static;
 
     #[doc(hidden)]
-    fn dispatch<S: Scope<Model = Self>, V: EventVisitor<S::Root>>(
-        event: &Self::Event,
+    fn dispatch<'e, S: Scope<Model = Self>, V: EventVisitor<'e, S::Root>>(
+        event: &'e Self::Event,
         scope: S,
         visitor: V,
     ) -> V::Output;
@@ -51,6 +50,12 @@ pub trait Model: Fields {
     fn each_part<'a>(parts: &'a Self::Parts, visit: &mut dyn FnMut(&'a dyn Part));
     #[doc(hidden)]
     fn each_part_mut(parts: &mut Self::Parts, visit: &mut dyn FnMut(&mut dyn Part));
+    #[doc(hidden)]
+    fn load_parts(world: &mut World<Self>, saved: &SavedWorld) -> Result<(), String>;
+    /// A stored event of the type at this position. Each step of `route` is the position of a component
+    /// type and the number of its instance.
+    #[doc(hidden)]
+    fn load_event(route: &[(usize, u32)], position: usize, stored: &Encoded) -> Result<Self::Event, String>;
     /// Adds the object, event and component types.
     #[doc(hidden)]
     fn outline_members(outline: &mut ModelOutline);
@@ -62,10 +67,17 @@ pub trait Model: Fields {
     fn finish_set_up(_init: &mut Init<Self>) -> Result<(), Error> {
         Ok(())
     }
-    /// What a modelling layer expects when only its routine events are pending, if any.
+    /// Whether a modelling layer has nothing to gain from background events, given that no others are
+    /// pending. It is an error if the layer is stuck.
     #[doc(hidden)]
-    fn outlook(_cx: &Context<'_, Self>) -> Outlook {
-        Outlook::Idle
+    fn is_at_rest(_cx: &Context<'_, Self>) -> Result<bool, Error> {
+        Ok(true)
+    }
+    /// Refuses to destroy an object that a modelling layer needs.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn may_destroy(_world: &World<Self>, _object: AnyId) -> Result<(), Error> {
+        Ok(())
     }
     /// Adds the objects that a modelling layer keeps.
     #[doc(hidden)]
@@ -148,10 +160,10 @@ pub trait HasComponent<C: Model>: Model {
 
 /// Generic code for an event whose type and component instance `Model::dispatch` has found.
 #[doc(hidden)]
-pub trait EventVisitor<Root: Model> {
+pub trait EventVisitor<'e, Root: Model> {
     type Output;
 
-    fn visit<S, E>(self, scope: S, pending: &Pending<E>) -> Self::Output
+    fn visit<S, E>(self, scope: S, pending: &'e Pending<E>) -> Self::Output
     where
         S: Scope<Root = Root, Model: HasEvent<E>>,
         E: Event;

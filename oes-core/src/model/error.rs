@@ -7,7 +7,8 @@ use crate::time::{Time, TimeError};
 /// A mistake in a model or its input: where it showed, why, and what to do.
 ///
 /// After an error in a step, the clock, objects, pending events and statistics are as they were before
-/// that step.
+/// that step. There is one exception: if a type's own `Ord`, `Hash`, `PartialEq`, `Clone`, `Drop` or `Measure`
+/// panics while the changes are being made, the simulation refuses to go on or to be saved.
 #[derive(Clone, PartialEq)]
 pub struct Error(Box<Details>);
 
@@ -59,6 +60,8 @@ pub enum ErrorKind {
     Panic,
     /// Any other mistake in the model.
     Model,
+    /// Too many objects of a type, or too many tasks, exist at once.
+    ObjectLimit,
 }
 
 impl Error {
@@ -76,6 +79,12 @@ impl Error {
     #[must_use]
     pub fn with_help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
+        self
+    }
+
+    /// Adds advice, unless it has some.
+    pub(crate) fn or_help(mut self, help: &str) -> Self {
+        self.0.help.get_or_insert_with(|| help.to_owned());
         self
     }
 
@@ -125,7 +134,7 @@ impl Error {
     }
 
     #[cold]
-    fn from_panic(payload: Box<dyn Any + Send>) -> Self {
+    pub(crate) fn from_panic(payload: Box<dyn Any + Send>) -> Self {
         let text =
             payload.downcast_ref::<&str>().copied().or(payload.downcast_ref::<String>().map(String::as_str));
         let message = format!("the model panicked: {}", text.unwrap_or("(no message)"));
@@ -142,7 +151,10 @@ impl Error {
 /// Runs code of the model. That code only reads, so nothing is half done when it unwinds.
 #[inline(always)]
 pub(crate) fn guarded<T>(code: impl FnOnce() -> T) -> Result<T, Error> {
-    catch_unwind(AssertUnwindSafe(code)).map_err(Error::from_panic)
+    match catch_unwind(AssertUnwindSafe(code)) {
+        Ok(value) => Ok(value),
+        Err(payload) => Err(Error::from_panic(payload)),
+    }
 }
 
 impl fmt::Display for Error {

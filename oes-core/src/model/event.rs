@@ -1,11 +1,13 @@
+use std::any::TypeId;
 use std::hash::Hash;
 
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 
-use super::RawId;
 use super::outline::EventOutline;
+use super::{RawId, Recurring};
 use crate::effect::{At, Cancel, FollowUp, Later, Now};
+use crate::encoding::Encoded;
 use crate::state::index::{ByTime, ByValue, Coalescer, Schedule, Ticket, Values};
 use crate::state::{Names, Value};
 use crate::time::IntoTime;
@@ -28,13 +30,13 @@ pub trait Event: Clone + Serialize + DeserializeOwned + Send + Sync + 'static {
     /// Schedules the event after a delay.
     #[inline]
     fn after(self, delay: impl IntoTime) -> FollowUp<Self, Later> {
-        FollowUp::after(self, delay.into_time())
+        FollowUp::after(self, delay.span())
     }
 
     /// Schedules the event at a time, which must not be in the past.
     #[inline]
     fn at(self, time: impl IntoTime) -> FollowUp<Self, At> {
-        FollowUp::at(self, time.into_time())
+        FollowUp::at(self, time.span())
     }
 
     /// Cancels all equal events that are pending after this step, but none that the step schedules.
@@ -46,9 +48,13 @@ pub trait Event: Clone + Serialize + DeserializeOwned + Send + Sync + 'static {
         Cancel(self)
     }
 
-    /// Whether `participants` yields any.
+    /// Whether such events do not keep a run going, from `#[oes(background)]`.
     #[doc(hidden)]
-    const LIMITED: bool = false;
+    const BACKGROUND: bool = false;
+    #[doc(hidden)]
+    const LIMITS: &'static [Limit] = &[];
+    #[doc(hidden)]
+    const LIMITED: bool = !Self::LIMITS.is_empty();
 
     /// `u64` if pending events must be told apart, else `()`.
     #[doc(hidden)]
@@ -70,14 +76,17 @@ pub trait Event: Clone + Serialize + DeserializeOwned + Send + Sync + 'static {
     #[doc(hidden)]
     fn outline(outline: &mut EventOutline);
 
+    /// The object that the limit at this position counts, and the most events that it may have.
     #[doc(hidden)]
     #[inline]
-    fn participants(&self, _visit: impl FnMut(Participant)) {}
+    fn participant(&self, _limit: usize) -> (RawId, u32) {
+        (RawId::NONE, 0)
+    }
 
     /// The parameters as traces show them.
     #[doc(hidden)]
     fn arguments(&self, names: &dyn Names) -> Vec<Value> {
-        Value::of(self, names).into_parts()
+        Value::parts_of(self, names)
     }
 }
 
@@ -97,11 +106,9 @@ pub trait Watched: Event<Schedule = ByTime<Self>> {}
 
 /// An event in the event list.
 #[doc(hidden)]
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(bound = "", transparent)]
+#[derive(Clone)]
 pub struct Pending<E: Event> {
     pub event: E,
-    #[serde(skip)]
     pub(crate) ticket: E::Ticket,
 }
 
@@ -110,27 +117,66 @@ impl<E: Event> Pending<E> {
     pub(crate) fn plain(event: E) -> Self {
         Self { event, ticket: E::Ticket::default() }
     }
+
+    /// A stored event, which gets its ticket when it is entered.
+    pub fn read(stored: &Encoded) -> Result<Self, String> {
+        Ok(Self::plain(stored.decode()?))
+    }
 }
 
-/// An object's part in an event, under a participation limit.
+/// In how many events of a group the object in a field may take part.
 #[doc(hidden)]
-#[derive(Debug, Clone, Copy)]
-pub struct Participant {
-    pub(crate) group: &'static str,
-    pub(crate) object_type: &'static str,
-    pub(crate) object: RawId,
-    /// Whether the limit counts pending events rather than those of one instant.
-    pub(crate) pending: bool,
-    pub(crate) most: u32,
+#[derive(Debug)]
+pub struct Limit {
+    pub group: &'static str,
+    pub object_type: fn() -> &'static str,
+    /// Whether it counts pending events rather than those of one instant.
+    pub pending: bool,
 }
 
-impl Participant {
-    pub fn new<T: super::Identified>(
-        id: super::Id<T>,
-        group: &'static str,
-        pending: bool,
-        most: u32,
-    ) -> Self {
-        Self { group, object_type: std::any::type_name::<T>(), object: super::Id::raw(id), pending, most }
+/// What an event type declares, as data.
+#[doc(hidden)]
+pub struct EventKind {
+    pub(crate) name: fn() -> String,
+    pub(crate) outline: fn(&mut EventOutline),
+    pub(crate) priority: i32,
+    pub(crate) cancellable: bool,
+    pub(crate) coalescing: bool,
+    pub(crate) limits: &'static [Limit],
+    origin: TypeId,
+}
+
+impl EventKind {
+    pub(crate) const fn of<E: Event>() -> Self {
+        Self {
+            name: E::type_name,
+            outline: E::outline,
+            priority: E::PRIORITY,
+            cancellable: E::Values::ON,
+            coalescing: E::Coalescer::ON,
+            limits: E::LIMITS,
+            origin: TypeId::of::<E::Origin>(),
+        }
+    }
+
+    pub(crate) fn is_exogenous(&self) -> bool {
+        self.origin == TypeId::of::<Recurring>()
+    }
+}
+
+/// An event of any type.
+#[doc(hidden)]
+pub trait AnyEvent: erased_serde::Serialize {
+    fn kind(&self) -> &'static EventKind;
+    fn shown_arguments(&self, names: &dyn Names) -> Vec<Value>;
+}
+
+impl<E: Event> AnyEvent for E {
+    fn kind(&self) -> &'static EventKind {
+        &const { EventKind::of::<E>() }
+    }
+
+    fn shown_arguments(&self, names: &dyn Names) -> Vec<Value> {
+        self.arguments(names)
     }
 }

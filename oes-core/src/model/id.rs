@@ -51,6 +51,29 @@ impl RawId {
     }
 }
 
+/// An object of any type: that type's `std::any::type_name`, and its id.
+#[doc(hidden)]
+pub type AnyId = (&'static str, RawId);
+
+/// The type of a field with a participation limit.
+#[doc(hidden)]
+#[diagnostic::on_unimplemented(message = "a `limit` is for a field that is an `Id`, not `{Self}`")]
+pub trait Participant: Copy {
+    fn object_type() -> &'static str;
+    fn participant(self) -> RawId;
+}
+
+impl<T: Identified> Participant for Id<T> {
+    fn object_type() -> &'static str {
+        std::any::type_name::<T>()
+    }
+
+    #[inline]
+    fn participant(self) -> RawId {
+        Self::raw(self)
+    }
+}
+
 /// The derived type that carries an id and has a method for each field.
 #[doc(hidden)]
 pub trait Handle: Copy + Send + Sync {

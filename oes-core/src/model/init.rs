@@ -6,12 +6,12 @@ use rand::distr::Distribution;
 
 use super::{Context, Error, Exogenous, HasEvent, HasObject, Id, Model, Object, RawId, guarded, recurrence};
 use crate::effect::{Batch, Effects};
-use crate::random::{Key, Stream};
-use crate::state::World;
+use crate::random::Stream;
+use crate::state::{Head, World};
 use crate::time::{IntoTime, Time};
 
-/// Effects that can only be computed once the variables exist.
-type Deferred<M> = Box<dyn FnOnce(&Context<'_, M>, &mut Batch<M>)>;
+/// Effects that can only be computed once the variables exist, and a note on them.
+type Deferred<M> = Box<dyn FnOnce(&Context<'_, M>, &mut Batch<M>) -> Option<String>>;
 
 /// Builds the state at time 0; see [`Setup`](super::Setup).
 ///
@@ -19,9 +19,7 @@ type Deferred<M> = Box<dyn FnOnce(&Context<'_, M>, &mut Batch<M>)>;
 pub struct Init<M: Model> {
     params: M::Params,
     pub(crate) parts: M::Parts,
-    pub(crate) prefix: String,
-    /// The key of the run, without this instance's path.
-    pub(crate) run_key: Key,
+    pub(crate) head: Head,
     stream: Cell<u64>,
     effects: Batch<M>,
     deferred: Vec<Deferred<M>>,
@@ -35,23 +33,29 @@ pub(crate) struct Start<M: Model> {
     pub(crate) horizon: Option<Time>,
 }
 
+/// A model's own set-up, or one that a test gives. It is called once.
+#[doc(hidden)]
+pub type SetUp<'a, M> = &'a mut dyn FnMut(&mut Init<M>) -> Result<M, Error>;
+
 impl<M: Model> Init<M> {
-    pub(crate) fn run(
-        params: M::Params,
-        prefix: String,
-        run_key: Key,
-        setup: impl FnOnce(&mut Self) -> Result<M, Error>,
-    ) -> Result<Start<M>, Error> {
-        let stream = Cell::new(run_key.with_text(&prefix).with_text("set-up").stream(0));
-        let (parts, effects, deferred) = Default::default();
-        let mut init = Self { params, parts, prefix, run_key, stream, effects, deferred, horizon: None };
-        let vars = guarded(|| setup(&mut init))??;
-        guarded(|| M::finish_set_up(&mut init))??;
-        let Self { params, parts, prefix, mut effects, deferred, horizon, .. } = init;
-        let world = World::new(params, vars, parts, prefix, run_key)?;
-        let cx = Context::new(&world, Time::ZERO, false);
-        guarded(|| deferred.into_iter().for_each(|compute| compute(&cx, &mut effects)))?;
-        Ok(Start { world, effects, horizon })
+    pub(crate) fn run(params: M::Params, head: Head, setup: SetUp<'_, M>) -> Result<Start<M>, Error> {
+        let stream = Cell::new(head.key.with_text("set-up").stream(0));
+        let (parts, effects, deferred) = (M::Parts::default(), Batch::new(), Vec::new());
+        let mut init = Self { params, parts, head, stream, effects, deferred, horizon: None };
+        M::each_part_mut(&mut init.parts, &mut |part| part.attach(&mut init.head));
+        guarded(move || {
+            let vars = setup(&mut init)?;
+            M::finish_set_up(&mut init)?;
+            let Self { params, parts, head, mut effects, deferred, horizon, .. } = init;
+            let mut world = World { head, params, vars, parts };
+            world.erased_mut().open()?;
+            for compute in deferred {
+                if let Some(note) = compute(&Context::new(&world, Time::ZERO, false), &mut effects) {
+                    world.head.add_note(note);
+                }
+            }
+            Ok(Start { world, effects, horizon })
+        })?
     }
 
     /// The parameters.
@@ -86,9 +90,9 @@ impl<M: Model> Init<M> {
         M: HasEvent<E>,
     {
         // The count stands in until the effects are applied, which count the series anew.
-        let sources = &mut M::book_mut(&mut self.parts).sources;
+        let sources = &mut M::book_mut(&mut self.parts).head.sources;
         let source = std::mem::replace(sources, *sources + 1);
-        self.deferred.push(Box::new(move |cx, effects| effects.push(recurrence::first(event, cx, source))));
+        self.deferred.push(Box::new(move |cx, effects| recurrence::first(event, cx, source, effects)));
     }
 
     /// Sets the time at which a run ends unless it is told otherwise. Without one, it ends when nothing

@@ -5,7 +5,7 @@ pub(crate) mod declaration;
 mod error;
 pub(crate) mod event;
 pub(crate) mod id;
-mod init;
+pub(crate) mod init;
 pub(crate) mod object;
 pub mod outline;
 pub(crate) mod params;
@@ -26,11 +26,10 @@ pub use rule::Rule;
 
 pub(crate) use declaration::EventVisitor;
 pub(crate) use error::guarded;
-pub(crate) use event::{Participant, Pending};
-pub(crate) use id::{ID_MARK, Identified, RawId};
-pub(crate) use object::{Field, Fields};
-#[cfg(any(feature = "checkpoint", feature = "input"))]
-pub(crate) use params::ParamInfo;
+pub(crate) use event::{AnyEvent, EventKind, Limit, Pending};
+pub(crate) use id::{AnyId, ID_MARK, Identified, RawId};
+pub(crate) use object::{AnyFields, Field, Fields, FieldsKind};
+pub(crate) use params::{AnyParams, ParamsKind};
 pub(crate) use recurrence::{Caused, Origin, Recurring};
 
 pub use oes_macros::{Event, Model, Object, Params};

@@ -46,3 +46,52 @@ pub trait Field<const N: usize, V> {
         0.0
     }
 }
+
+/// An object of any type, or the variables of any model.
+#[doc(hidden)]
+pub trait AnyFields: erased_serde::Serialize {
+    fn kind(&self) -> &'static FieldsKind;
+    fn each_level(&self, visit: &mut dyn FnMut(usize, f64));
+    fn first_broken(&self) -> Option<&'static str>;
+    fn each_collector(&self, visit: &mut dyn FnMut(&'static str, &dyn Collector));
+    fn each_collector_mut(&mut self, visit: &mut dyn FnMut(&mut dyn Collector));
+}
+
+/// What a type with fields declares, as data.
+#[doc(hidden)]
+pub struct FieldsKind {
+    pub(crate) name: fn() -> String,
+    /// From `std::any::type_name`, as ids know their type.
+    pub(crate) full_name: fn() -> &'static str,
+    pub(crate) outlines: fn() -> Vec<FieldOutline>,
+    pub(crate) levels: &'static [&'static str],
+}
+
+impl FieldsKind {
+    pub(crate) const fn of<T: Fields>() -> Self {
+        let full_name = std::any::type_name::<T>;
+        Self { name: T::type_name, full_name, outlines: T::field_outlines, levels: T::LEVELS }
+    }
+}
+
+impl<T: Fields> AnyFields for T {
+    fn kind(&self) -> &'static FieldsKind {
+        &const { FieldsKind::of::<T>() }
+    }
+
+    fn each_level(&self, visit: &mut dyn FnMut(usize, f64)) {
+        self.measure_levels(visit);
+    }
+
+    fn first_broken(&self) -> Option<&'static str> {
+        self.broken_invariant()
+    }
+
+    fn each_collector(&self, visit: &mut dyn FnMut(&'static str, &dyn Collector)) {
+        self.collectors(visit);
+    }
+
+    fn each_collector_mut(&mut self, visit: &mut dyn FnMut(&mut dyn Collector)) {
+        self.collectors_mut(visit);
+    }
+}

@@ -2,9 +2,8 @@
 
 use serde::Serialize;
 
-use super::{Context, Event, HasEvent, Model, Object, Recurring};
+use super::{Context, Event, EventKind, FieldsKind, HasEvent, Model, Object, Recurring};
 use crate::effect::{Effects, Operation};
-use crate::state::index::{Coalescer, Values};
 
 /// A model's types, and what each rule can do.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
@@ -136,14 +135,34 @@ pub struct ChangeOutline {
 impl ModelOutline {
     /// The outline of the model `M`.
     pub fn of<M: Model>() -> Self {
-        let mut outline = Self { name: M::type_name(), variables: M::field_outlines(), ..Self::default() };
-        M::outline_members(&mut outline);
+        Self::new(&const { FieldsKind::of::<M>() }, M::outline_members)
+    }
+
+    fn new(variables: &FieldsKind, add_members: fn(&mut Self)) -> Self {
+        let mut outline =
+            Self { name: (variables.name)(), variables: (variables.outlines)(), ..Self::default() };
+        add_members(&mut outline);
         outline
     }
 
     #[doc(hidden)]
     pub fn add_object<T: Object>(&mut self) {
-        self.objects.push(ObjectOutline { name: T::type_name(), fields: T::field_outlines() });
+        self.add_object_of(&const { FieldsKind::of::<T>() });
+    }
+
+    fn add_object_of(&mut self, kind: &FieldsKind) {
+        self.objects.push(ObjectOutline { name: (kind.name)(), fields: (kind.outlines)() });
+    }
+
+    #[doc(hidden)]
+    pub fn add_component(&mut self, component: Self) {
+        self.components.push(component);
+    }
+
+    #[doc(hidden)]
+    pub fn set_ports(&mut self, inputs: &[fn() -> String], outputs: &[fn() -> String]) {
+        [self.inputs, self.outputs] =
+            [inputs, outputs].map(|ports| ports.iter().map(|name| name()).collect());
     }
 
     #[doc(hidden)]
@@ -155,17 +174,20 @@ impl ModelOutline {
         ) {
             Fx::outline(outline, false);
         }
-        let mut outline = EventOutline {
-            name: E::type_name(),
-            priority: E::PRIORITY,
-            exogenous: is_exogenous::<E>(),
-            coalescing: E::Coalescer::ON,
-            cancellable: E::Values::ON,
+        returned(M::respond, self.add_event_of(&const { EventKind::of::<E>() }));
+    }
+
+    fn add_event_of(&mut self, kind: &EventKind) -> &mut EventOutline {
+        let outline = self.events.push_mut(EventOutline {
+            name: (kind.name)(),
+            priority: kind.priority,
+            exogenous: kind.is_exogenous(),
+            coalescing: kind.coalescing,
+            cancellable: kind.cancellable,
             ..EventOutline::default()
-        };
-        E::outline(&mut outline);
-        returned(M::respond, &mut outline);
-        self.events.push(outline);
+        });
+        (kind.outline)(outline);
+        outline
     }
 }
 
@@ -174,23 +196,43 @@ pub(crate) fn is_exogenous<E: Event>() -> bool {
     std::any::TypeId::of::<E::Origin>() == std::any::TypeId::of::<Recurring>()
 }
 
+/// A field as the derives write it: its name, its type, the types of its ids and the name of its level.
+type Written<'a> = (&'a str, &'a str, &'a [&'a str], Option<&'a str>);
+
 impl FieldOutline {
     #[doc(hidden)]
-    pub fn new(name: &str, type_text: &str, references: Vec<String>, level: Option<&str>) -> Self {
-        Self {
+    pub fn list(fields: &[Written<'_>]) -> Vec<Self> {
+        let outline = |&(name, type_text, references, level): &Written<'_>| Self {
             name: name.to_owned(),
             type_text: type_text.to_owned(),
-            references,
+            references: references.iter().map(|&name| name.to_owned()).collect(),
             level: level.map(str::to_owned),
-        }
+        };
+        fields.iter().map(outline).collect()
     }
 }
 
 impl EventOutline {
+    #[doc(hidden)]
+    #[inline(never)]
+    pub fn set_fields(&mut self, fields: Vec<FieldOutline>) {
+        self.fields = fields;
+    }
+
     pub(crate) fn add_edge(&mut self, kind: EdgeKind, target: String, conditional: bool) {
         let edge = Edge { kind, target, component: None, conditional };
         if !self.edges.contains(&edge) {
             self.edges.push(edge);
+        }
+    }
+
+    /// Adds the edges of effects within a component.
+    pub(crate) fn add_edges_into(&mut self, component: String, inner: Self) {
+        for edge in inner.edges {
+            let edge = Edge { component: Some(component.clone()), ..edge };
+            if !self.edges.contains(&edge) {
+                self.edges.push(edge);
+            }
         }
     }
 

@@ -1,3 +1,5 @@
+use std::any::Any;
+
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -27,4 +29,28 @@ impl Params for () {
     fn defaults() -> Result<Self, String> {
         Ok(())
     }
+}
+
+/// The parameters of any model.
+#[doc(hidden)]
+pub trait AnyParams: erased_serde::Serialize + Any + Send + Sync {}
+
+impl<P: Params> AnyParams for P {}
+
+/// What a type of parameters declares, as data.
+#[doc(hidden)]
+pub struct ParamsKind {
+    pub(crate) fields: &'static [ParamInfo],
+    pub(crate) defaults: fn() -> Result<Box<dyn AnyParams>, String>,
+}
+
+impl ParamsKind {
+    pub(crate) const fn of<P: Params>() -> Self {
+        Self { fields: P::FIELDS, defaults: || Ok(Box::new(P::defaults()?)) }
+    }
+}
+
+/// The parameters in their own type, which the caller knows from where it got them.
+pub(crate) fn typed<P: Params>(params: &dyn AnyParams) -> P {
+    (params as &dyn Any).downcast_ref::<P>().expect("the parameters are this model's").clone()
 }

@@ -1,6 +1,6 @@
 use super::{Context, Event, HasEvent, Model};
-use crate::effect::{Effects, EndOfSeries, FollowUp, Later, Left, Right};
-use crate::time::{IntoTime, Time, TimeError};
+use crate::effect::{Batch, Effects, EndOfSeries, FollowUp, Left, Right};
+use crate::time::{IntoTime, Span};
 
 /// Tells the streams of recurrences from those of rules.
 const RECURRENCE_STREAMS: u64 = 1;
@@ -19,21 +19,23 @@ pub trait Exogenous<M: Model>: Event<Origin: Recurs> {
 #[derive(Debug, Clone, Copy)]
 #[must_use]
 pub struct Recurrence {
-    delay: Option<Result<Time, TimeError>>,
+    delay: Option<Span>,
     limit: Option<u64>,
+    /// Continues a sentence about the event type. That of a first occurrence shows under the statistics.
+    pub(crate) note: Option<&'static str>,
 }
 
 impl Recurrence {
     /// After this delay.
     #[inline]
     pub fn after(delay: impl IntoTime) -> Self {
-        Self { delay: Some(delay.into_time()), limit: None }
+        Self { delay: Some(delay.span()), limit: None, note: None }
     }
 
     /// Not again.
     #[inline]
     pub fn never() -> Self {
-        Self { delay: None, limit: None }
+        Self { delay: None, limit: None, note: None }
     }
 
     /// Not if the events of this type, past and pending, already number `count`.
@@ -43,20 +45,29 @@ impl Recurrence {
     }
 
     #[inline]
-    fn delay_unless_reached(self, count: u64) -> Option<Result<Time, TimeError>> {
+    fn delay_unless_reached(self, count: u64) -> Option<Span> {
         self.delay.filter(|_| self.limit.is_none_or(|limit| count < limit))
     }
 }
 
-/// The first occurrence of the `source`-th series of an exogenous type.
+/// Adds the first occurrence of the `source`-th series of an exogenous type, and gives any note on it.
 pub(super) fn first<M: HasEvent<E>, E: Exogenous<M>>(
     event: E,
     cx: &Context<'_, M>,
     source: u64,
-) -> Option<FollowUp<E, Later>> {
+    effects: &mut Batch<M>,
+) -> Option<String> {
     // Counting down from the top keeps these streams apart from those of later recurrences.
-    let cx = cx.side_stream(M::book(&cx.world().parts).key, RECURRENCE_STREAMS, u64::MAX - source);
-    event.recurrence(&cx).delay_unless_reached(source).map(|delay| FollowUp::after(event, delay))
+    let cx = cx.side_stream(M::book(&cx.world().parts).head.key, RECURRENCE_STREAMS, u64::MAX - source);
+    let recurrence = event.recurrence(&cx);
+    if let Some(delay) = recurrence.delay_unless_reached(source) {
+        effects.push(FollowUp::after(event, delay));
+    }
+    Some(note_on(&cx.world().head.prefix, E::type_name, recurrence.note?))
+}
+
+fn note_on(prefix: &str, event: fn() -> String, note: &str) -> String {
+    format!("{prefix}{} {note}", event())
 }
 
 /// Whether an event type reschedules itself.
@@ -90,10 +101,13 @@ impl Recurs for Recurring {}
 impl<M: HasEvent<E>, E: Exogenous<M>> Origin<M, E> for Recurring {
     #[inline(always)]
     fn recur(event: &E, cx: &Context<'_, M>) -> impl Effects<M> {
-        let book = M::book(&cx.world().parts);
+        let book = &M::book(&cx.world().parts).head;
         let recurrence = event.recurrence(&cx.side_stream(book.key, RECURRENCE_STREAMS, cx.occurrence()));
         // Each earlier occurrence has scheduled one more event.
         let delay = recurrence.delay_unless_reached(book.sources.wrapping_add(cx.occurrence()));
-        delay.map_or(Right(EndOfSeries::<E>::new()), |delay| Left(FollowUp::recurrence(event.clone(), delay)))
+        match delay {
+            Some(delay) => Left(FollowUp::recurrence(event.clone(), delay)),
+            None => Right(EndOfSeries::<E>::new()),
+        }
     }
 }

@@ -12,8 +12,6 @@ pub trait Scope: Copy + Send + Sync + 'static {
     type Model: Model;
     type Lifted<Fx: Effects<Self::Model>>: Effects<Self::Root>;
 
-    /// Whether there is such an instance. Only an event that is read from a file can name one that is not.
-    fn exists(self, root: &World<Self::Root>) -> bool;
     fn world(self, root: &World<Self::Root>) -> &World<Self::Model>;
     fn world_mut(self, root: &mut World<Self::Root>) -> &mut World<Self::Model>;
     fn lift<Fx: Effects<Self::Model>>(self, effects: Fx) -> Self::Lifted<Fx>;
@@ -42,10 +40,6 @@ impl<M: Model> Scope for Top<M> {
     type Root = M;
     type Model = M;
     type Lifted<Fx: Effects<M>> = Fx;
-
-    fn exists(self, _: &World<M>) -> bool {
-        true
-    }
 
     #[inline(always)]
     fn world(self, root: &World<M>) -> &World<M> {
@@ -100,11 +94,6 @@ impl<S: Scope<Model: HasComponent<C>>, C: Model> Scope for Nested<S, C> {
     type Root = S::Root;
     type Model = C;
     type Lifted<Fx: Effects<C>> = S::Lifted<Within<C, Fx>>;
-
-    fn exists(self, root: &World<S::Root>) -> bool {
-        self.parent.exists(root)
-            && (self.instance as usize) < S::Model::instances(&self.parent.world(root).parts).0.len()
-    }
 
     #[inline]
     fn world(self, root: &World<S::Root>) -> &World<C> {

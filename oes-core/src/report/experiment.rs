@@ -8,7 +8,8 @@ use super::figures::Figure;
 use super::page::{self, clipped};
 use crate::diagram::Diagram;
 use crate::experiment::{Estimate, Estimates, ScenarioSummary, Summary};
-use crate::model::{Error, ParamInfo};
+use crate::model::Error;
+use crate::model::params::ParamInfo;
 
 const MOST_SCENARIOS: usize = 60;
 /// Scenarios times statistics.

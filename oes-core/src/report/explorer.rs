@@ -6,9 +6,8 @@ use std::fmt::Display;
 use serde::Serialize;
 
 use super::page::clipped;
-use super::window::Probe;
 use crate::diagram::Survey;
-use crate::kernel::{Occurrence, Step};
+use crate::kernel::{AnySimulation, Occurrence, Step};
 use crate::state::ObjectState;
 use crate::time::Time;
 
@@ -73,7 +72,7 @@ impl Explorer {
         (number(self.frames.first()) + 1, number(self.frames.last()))
     }
 
-    pub(super) fn add(&mut self, step: &Step, after: &dyn Probe, survey: &Survey) {
+    pub(super) fn add(&mut self, step: &Step, after: &AnySimulation, survey: &Survey) {
         let (states, pending) = (after.object_states(), after.pending_events());
         self.work += states.len() + pending.len();
         let (mut nodes, mut arrows) = (BTreeSet::new(), BTreeSet::new());

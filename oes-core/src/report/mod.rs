@@ -18,7 +18,8 @@ pub use timeline::Timeline;
 
 use crate::diagram::Diagram;
 use crate::experiment::Summary;
-use crate::kernel::{Simulation, Until};
+use crate::kernel::{AnySimulation, Simulation, Until};
+use crate::model::params::ParamInfo;
 use crate::model::{Error, Model, Params};
 use crate::time::{IntoTime, Time};
 
@@ -49,7 +50,11 @@ impl Report {
         until: Until,
         since: impl IntoTime,
     ) -> Result<Self, Error> {
-        run::page(simulation, until, Time::new(since)?).map(|html| Self { html })
+        Self::of_any_run(&simulation.any, until, Time::new(since)?)
+    }
+
+    pub(crate) fn of_any_run(simulation: &AnySimulation, until: Until, since: Time) -> Result<Self, Error> {
+        run::page(simulation, until, since).map(|html| Self { html })
     }
 
     /// Reports an experiment on the model `M`: each statistic with its confidence interval in each scenario,
@@ -58,14 +63,19 @@ impl Report {
     /// # Errors
     /// If the summary is of another model.
     pub fn of_experiment<M: Model>(summary: &Summary, diagram: Option<&Diagram>) -> Result<Self, Error> {
-        if summary.model != M::NAME {
-            return Err(Error::input(format!(
-                "this is an experiment on {}, not on {}",
-                summary.model,
-                M::NAME
-            )));
+        Self::of_any_experiment(M::NAME, M::Params::FIELDS, summary, diagram)
+    }
+
+    pub(crate) fn of_any_experiment(
+        model: &str,
+        fields: &[ParamInfo],
+        summary: &Summary,
+        diagram: Option<&Diagram>,
+    ) -> Result<Self, Error> {
+        if summary.model != model {
+            return Err(Error::input(format!("this is an experiment on {}, not on {model}", summary.model)));
         }
-        experiment::page(summary, M::Params::FIELDS, diagram).map(|html| Self { html })
+        experiment::page(summary, fields, diagram).map(|html| Self { html })
     }
 
     /// The text of the file.

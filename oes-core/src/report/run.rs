@@ -9,10 +9,12 @@ use super::figures::{Figure, Histograms, Tables};
 use super::levels::Levels;
 use super::page::{self, clipped};
 use super::timeline::Timeline;
-use super::window::{MOST_BARS, MOST_FIGURES_READ, Probe, Window};
+use super::window::{MOST_BARS, MOST_FIGURES_READ, Window};
 use crate::diagram::Survey;
-use crate::kernel::{Settings, Simulation, Until};
-use crate::model::{Error, Model, ParamInfo, Params};
+use crate::experiment::json_form;
+use crate::kernel::{AnySimulation, Settings, Until};
+use crate::model::Error;
+use crate::model::params::ParamInfo;
 use crate::stats::Statistics;
 use crate::time::Time;
 
@@ -32,16 +34,15 @@ struct Run<'a> {
     statistics: Statistics,
 }
 
-pub(super) fn page<M: Model>(start: &Simulation<M>, until: Until, since: Time) -> Result<String, Error> {
+pub(super) fn page(start: &AnySimulation, until: Until, since: Time) -> Result<String, Error> {
     let mut copy = start.clone();
-    copy.keep_histograms();
+    copy.machine.world_mut().collectors_mut(&mut |collector| collector.keep_histograms());
     copy.run(until)?;
     let run = Run {
-        model: M::NAME,
+        model: start.machine.model().name,
         settings: start.settings(),
-        parameters: serde_json::to_value(start.state().params())
-            .map_err(|error| Error::model(format!("the parameters have no JSON form: {error}")))?,
-        fields: M::Params::FIELDS,
+        parameters: json_form(start.machine.world().params().0)?.into(),
+        fields: start.machine.world().params().1.fields,
         start: start.now(),
         end: copy.now(),
         steps: copy.step_count(),
@@ -53,7 +54,7 @@ pub(super) fn page<M: Model>(start: &Simulation<M>, until: Until, since: Time) -
         return Err(Error::input(format!("the run ends at {}, so it has no steps from {since} on", run.end))
             .with_help("let the steps shown start earlier, or the run end later"));
     }
-    let within_run = |until: Until, copy: &Simulation<M>| until.or_steps(run.steps - copy.step_count());
+    let within_run = |until: Until, copy: &AnySimulation| until.or_steps(run.steps - copy.step_count());
 
     let from = since.max(run.start);
     let (mut survey, mut timeline) = (Survey::new(start), Timeline::new(from));
@@ -64,7 +65,7 @@ pub(super) fn page<M: Model>(start: &Simulation<M>, until: Until, since: Time) -
         survey.sample(&copy, within_run(until, &copy), Survey::SAMPLE_EVENTS)?;
     }
     let mut window = Window::new(&copy, from, survey, timeline);
-    copy.observe(within_run(until, &copy), |step, after| window.add(step, after))?;
+    copy.observe(within_run(until, &copy), &mut |step, after| window.add(step, after))?;
     let reaches_end = copy.step_count() == run.steps;
 
     copy = start.clone();

@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use serde_json::json;
 
 use crate::effect::{Mark, Operation};
-use crate::kernel::{Simulation, Step, Until};
+use crate::kernel::{AnySimulation, Simulation, Step, Until};
 use crate::model::{Error, Model};
 use crate::time::Time;
 
@@ -42,6 +42,10 @@ impl Timeline {
     /// # Errors
     /// If the run fails.
     pub fn record<M: Model>(simulation: &mut Simulation<M>, until: Until) -> Result<Self, Error> {
+        Self::of_any_run(&mut simulation.any, until)
+    }
+
+    pub(crate) fn of_any_run(simulation: &mut AnySimulation, until: Until) -> Result<Self, Error> {
         let mut timeline = Self::new(simulation.now());
         timeline.follow(simulation, until)?;
         timeline.close(simulation.now());
@@ -111,16 +115,12 @@ impl Timeline {
         lanes
     }
 
-    pub(super) fn follow<M: Model>(
-        &mut self,
-        simulation: &mut Simulation<M>,
-        until: Until,
-    ) -> Result<(), Error> {
-        let observer = |step: &Step, _: &_| {
+    pub(super) fn follow(&mut self, simulation: &mut AnySimulation, until: Until) -> Result<(), Error> {
+        let mut observer = |step: &Step, _: &_| {
             self.add(step);
             ControlFlow::Continue(())
         };
-        simulation.observe(until, observer).map(drop)
+        simulation.observe(until, &mut observer).map(drop)
     }
 
     pub(super) fn add(&mut self, step: &Step) {

@@ -6,11 +6,7 @@ use super::explorer::Explorer;
 use super::levels::Levels;
 use super::timeline::Timeline;
 use crate::diagram::Survey;
-use crate::effect::TimedEvent;
-use crate::kernel::{Simulation, Step};
-use crate::model::{Error, Model, guarded};
-use crate::state::ObjectState;
-use crate::stats::Statistics;
+use crate::kernel::{AnySimulation, Step};
 use crate::time::Time;
 
 const MOST_EVENTS: usize = 20_000;
@@ -18,32 +14,6 @@ pub(super) const MOST_BARS: usize = 8_000;
 const MOST_LEVEL_POINTS: usize = 30_000;
 /// Reading the levels computes every figure.
 pub(super) const MOST_FIGURES_READ: usize = 1_500_000;
-
-/// A simulation of any model, so that what records it is compiled once.
-pub(super) trait Probe {
-    fn step_count(&self) -> u64;
-    fn object_states(&self) -> Vec<ObjectState>;
-    fn pending_events(&self) -> Vec<TimedEvent>;
-    fn figures(&self) -> Result<Statistics, Error>;
-}
-
-impl<M: Model> Probe for Simulation<M> {
-    fn step_count(&self) -> u64 {
-        self.step_count()
-    }
-
-    fn object_states(&self) -> Vec<ObjectState> {
-        self.object_states()
-    }
-
-    fn pending_events(&self) -> Vec<TimedEvent> {
-        self.pending_events()
-    }
-
-    fn figures(&self) -> Result<Statistics, Error> {
-        guarded(|| self.statistics())
-    }
-}
 
 pub(super) struct Window {
     pub(super) from: Time,
@@ -59,7 +29,7 @@ pub(super) struct Window {
 
 impl Window {
     /// `start` has taken the steps before `from`, and `timeline` has seen them.
-    pub(super) fn new(start: &dyn Probe, from: Time, survey: Survey, timeline: Timeline) -> Self {
+    pub(super) fn new(start: &AnySimulation, from: Time, survey: Survey, timeline: Timeline) -> Self {
         let levels = start.figures().map(|figures| Levels::new(&figures)).unwrap_or_default();
         let explorer = Explorer::default();
         let mut window =
@@ -69,7 +39,7 @@ impl Window {
     }
 
     /// Breaks once it is full.
-    pub(super) fn add(&mut self, step: &Step, after: &dyn Probe) -> ControlFlow<()> {
+    pub(super) fn add(&mut self, step: &Step, after: &AnySimulation) -> ControlFlow<()> {
         self.to = step.time;
         self.events += step.events.len();
         self.timeline.add(step);

@@ -1,35 +1,63 @@
-use serde::{Deserialize, Serialize};
-
 use super::index::{Coalescer, Schedule, Ticket, Values};
-use super::{Part, World};
-use crate::model::{Error, Event, HasEvent, Model, Pending};
+use super::saved::SavedBook;
+use super::{Head, Load, Part, SavedWorld, World};
+use crate::model::{Error, Event, EventKind, HasEvent, Limit, Model, Pending, RawId};
 use crate::random::Key;
 use crate::time::Time;
 
 /// What a model keeps on one event type. A checkpoint holds the counts; the rest is rebuilt.
 #[doc(hidden)]
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(bound = "")]
+#[derive(Clone)]
 pub struct Book<E: Event> {
+    pub head: BookHead,
+    pub(crate) values: E::Values,
+    coalescer: E::Coalescer,
+    pub(crate) schedule: E::Schedule,
+}
+
+/// The part of a book that does not depend on the event's type.
+#[doc(hidden)]
+pub struct BookHead {
+    kind: &'static EventKind,
     pub(crate) occurred: u64,
     /// How many events of an exogenous type were scheduled other than by their recurrence.
     pub(crate) sources: u64,
-    #[serde(skip)]
     pub(crate) key: Key,
-    #[serde(skip)]
     tickets: u64,
-    #[serde(skip)]
-    pub(crate) values: E::Values,
-    #[serde(skip)]
-    coalescer: E::Coalescer,
-    #[serde(skip)]
-    pub(crate) schedule: E::Schedule,
+    /// For each of the type's limits, its count among the world's.
+    counters: Vec<usize>,
+}
+
+impl BookHead {
+    #[inline(never)]
+    fn new(kind: &'static EventKind) -> Self {
+        Self { kind, occurred: 0, sources: 0, key: Key::default(), tickets: 0, counters: Vec::new() }
+    }
+
+    fn section(&self) -> String {
+        format!("event {}", (self.kind.name)())
+    }
+
+    /// A type that the library has gained since the checkpoint has not occurred.
+    fn load(&mut self, saved: &SavedWorld) -> Result<(), String> {
+        if let Some(section) = saved.sections.get(&self.section()) {
+            SavedBook { occurred: self.occurred, sources: self.sources } = section.of_version(1)?.decode()?;
+        }
+        Ok(())
+    }
+}
+
+impl Clone for BookHead {
+    #[inline(never)]
+    fn clone(&self) -> Self {
+        Self { counters: self.counters.clone(), ..*self }
+    }
 }
 
 impl<E: Event> Default for Book<E> {
     fn default() -> Self {
-        let (key, values, coalescer, schedule) = Default::default();
-        Self { occurred: 0, sources: 0, key, tickets: 0, values, coalescer, schedule }
+        let head = BookHead::new(&const { EventKind::of::<E>() });
+        Self { head, values: Default::default(), coalescer: Default::default(), schedule: Default::default() }
     }
 }
 
@@ -72,7 +100,7 @@ impl<M: Model> World<M> {
         if book.coalesces(&event, time) {
             return None;
         }
-        let pending = Pending { event, ticket: E::Ticket::issue(&mut book.tickets) };
+        let pending = Pending { event, ticket: E::Ticket::issue(&mut book.head.tickets) };
         self.index(&pending, time);
         Some(pending)
     }
@@ -86,7 +114,7 @@ impl<M: Model> World<M> {
         book.values.insert(event, ticket.number());
         book.coalescer.insert(event, time, ticket.number());
         book.schedule.insert(event, time, ticket.number());
-        self.participation.count_pending(event, 1);
+        self.count_participants(event, None, 1);
     }
 
     /// Notes that a pending event occurs, and returns how many of its type did before.
@@ -95,13 +123,13 @@ impl<M: Model> World<M> {
     where
         M: HasEvent<E>,
     {
-        self.participation.count_pending(&pending.event, -1);
-        self.participation.count_occurring(&pending.event, now, 1);
+        self.count_participants(&pending.event, None, -1);
+        self.count_participants(&pending.event, Some(now), 1);
         let book = M::book_mut(&mut self.parts);
         book.values.remove(&pending.event);
         book.forget(pending, now);
-        book.occurred += 1;
-        book.occurred - 1
+        book.head.occurred += 1;
+        book.head.occurred - 1
     }
 
     /// Undoes `take`.
@@ -109,9 +137,45 @@ impl<M: Model> World<M> {
     where
         M: HasEvent<E>,
     {
-        M::book_mut(&mut self.parts).occurred -= 1;
-        self.participation.count_occurring(&pending.event, now, -1);
+        M::book_mut(&mut self.parts).head.occurred -= 1;
+        self.count_participants(&pending.event, Some(now), -1);
         self.index(pending, now);
+    }
+
+    /// Passes the event's limits on pending events, or those on an instant's, with the count and the object.
+    #[inline(always)]
+    pub(crate) fn each_count<E: Event>(
+        &self,
+        event: &E,
+        pending: bool,
+        mut visit: impl FnMut(&'static Limit, usize, (RawId, u32)),
+    ) where
+        M: HasEvent<E>,
+    {
+        if E::LIMITED {
+            for (position, limit) in E::LIMITS.iter().enumerate() {
+                if limit.pending == pending {
+                    visit(limit, M::book(&self.parts).head.counters[position], event.participant(position));
+                }
+            }
+        }
+    }
+
+    /// Changes the counts of pending events, or of those that occur at an instant.
+    #[inline(always)]
+    fn count_participants<E: Event>(&mut self, event: &E, instant: Option<Time>, change: i64)
+    where
+        M: HasEvent<E>,
+    {
+        if E::LIMITED {
+            for (position, limit) in E::LIMITS.iter().enumerate() {
+                if limit.pending == instant.is_none() {
+                    let (counter, object) =
+                        (M::book(&self.parts).head.counters[position], event.participant(position).0);
+                    self.head.participation.add(counter, object, instant.unwrap_or_default(), change);
+                }
+            }
+        }
     }
 
     /// Cancels the pending events equal to this one and returns their number.
@@ -123,19 +187,31 @@ impl<M: Model> World<M> {
         let book = M::book_mut(&mut self.parts);
         let count = book.values.cancel(event);
         book.trim();
-        self.participation.count_pending(event, -(count as i64));
+        self.count_participants(event, None, -(count as i64));
         count
     }
 }
 
-impl<E: Event> Part for Book<E> {
+impl Part for BookHead {
+    fn attach(&mut self, head: &mut Head) {
+        self.key = head.key.with_text(&(self.kind.name)());
+        self.counters = self.kind.limits.iter().map(|limit| head.participation.counter(limit)).collect();
+    }
+
     fn open(&mut self, _: &str, claim_name: &mut dyn FnMut(&str, &str)) -> Result<(), Error> {
-        claim_name("event type", &E::type_name());
+        claim_name("event type", &(self.kind.name)());
         self.sources = 0;
         Ok(())
     }
 
-    fn seed(&mut self, _: Key, instance_key: Key) {
-        self.key = instance_key.with_text(&E::type_name());
+    fn save(&self, saved: &mut SavedWorld) -> Result<(), String> {
+        saved.add(self.section(), 1, &SavedBook { occurred: self.occurred, sources: self.sources })
+    }
+}
+
+impl<M: Model, E: Event> Load<M> for Book<E> {
+    #[inline(always)]
+    fn load(&mut self, saved: &SavedWorld, _: &M::Params) -> Result<(), String> {
+        self.head.load(saved)
     }
 }

@@ -1,19 +1,11 @@
 //! The worlds of a component's instances, as one part of the world around them.
 
-use std::any::Any;
-
-use serde::{Deserialize, Serialize};
-
-use super::{Names, ObjectState, Outlook, Part, World};
-use crate::model::{Error, Model, RawId};
-use crate::random::Key;
-use crate::stats::{Collector, Statistics, Window};
-use crate::time::Time;
+use super::{AnyWorld, Load, Part, SavedWorld, World};
+use crate::model::{Model, RawId};
 
 /// The instances of one component type.
 #[doc(hidden)]
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(bound = "", transparent)]
+#[derive(Clone)]
 pub struct Instances<C: Model>(pub(crate) Vec<World<C>>);
 
 impl<C: Model> Default for Instances<C> {
@@ -22,66 +14,35 @@ impl<C: Model> Default for Instances<C> {
     }
 }
 
-/// The last segment of the instance's path.
-fn own_name<C: Model>(world: &World<C>) -> &str {
-    world.path().rsplit('.').next().unwrap_or_default()
-}
-
 impl<C: Model> Part for Instances<C> {
-    fn open(&mut self, _: &str, claim_name: &mut dyn FnMut(&str, &str)) -> Result<(), Error> {
-        self.0.iter().for_each(|world| claim_name("component instance", own_name(world)));
+    fn name_of(&self, _: &str, (type_name, id): (&str, RawId)) -> Option<String> {
+        let world = self.0.get(id.0 as usize).filter(|_| type_name == std::any::type_name::<Self>())?;
+        Some(world.head.path().to_owned())
+    }
+
+    // The world around them saves them, as it does all else that concerns each instance.
+    fn save(&self, _: &mut SavedWorld) -> Result<(), String> {
         Ok(())
     }
 
-    fn seed(&mut self, run_key: Key, _: Key) {
-        self.0.iter_mut().for_each(|world| world.seed(run_key));
-    }
-
-    fn name_of(&self, _: &str, type_name: &str, id: RawId) -> Option<String> {
-        let world = self.0.get(id.0 as usize).filter(|_| type_name == std::any::type_name::<Self>())?;
-        Some(world.path().to_owned())
-    }
-
-    fn report(&self, window: Window, out: &mut Statistics) {
-        self.0
-            .iter()
-            .for_each(|world| out.append(&format!("{}.", own_name(world)), world.statistics(window)));
-    }
-
-    fn collectors_mut(&mut self, visit: &mut dyn FnMut(&mut dyn Collector)) {
-        self.0.iter_mut().for_each(|world| world.collectors_mut(visit));
-    }
-
-    fn instances(&self, out: &mut Vec<(String, String)>) {
+    fn worlds(&self, visit: &mut dyn FnMut(&dyn AnyWorld)) {
         for world in &self.0 {
-            out.push((world.path().to_owned(), C::type_name()));
-            world.instances(out);
+            visit(world);
         }
     }
 
-    fn layers(&self, _: &str, visit: &mut dyn FnMut(&str, &dyn Any)) {
-        for world in &self.0 {
-            C::each_part(&world.parts, &mut |part| part.layers(&world.prefix, visit));
+    fn worlds_mut(&mut self, visit: &mut dyn FnMut(&mut dyn AnyWorld)) {
+        for world in &mut self.0 {
+            visit(world);
         }
     }
+}
 
-    fn drop_reservations(&mut self) {
-        self.0.iter_mut().for_each(World::drop_reservations);
-    }
-
-    fn describe(&self, _: &dyn Names, out: &mut Vec<ObjectState>) {
-        self.0.iter().for_each(|world| world.describe(out));
-    }
-
-    fn routine_events(&self) -> usize {
-        self.0.iter().map(World::routine_events).sum()
-    }
-
-    fn outlook(&self, now: Time) -> Outlook {
-        self.0.iter().map(|world| world.outlook(now)).fold(Outlook::Idle, Outlook::and)
-    }
-
-    fn each_layer(&mut self, visit: &mut dyn FnMut(&mut dyn Any)) {
-        self.0.iter_mut().for_each(|world| world.each_layer(visit));
+impl<M: Model, C: Model> Load<M> for Instances<C> {
+    fn load(&mut self, saved: &SavedWorld, _: &M::Params) -> Result<(), String> {
+        for instance in saved.instances_of(&C::type_name()) {
+            self.0.push(World::load(instance)?);
+        }
+        Ok(())
     }
 }

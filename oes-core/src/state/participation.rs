@@ -1,92 +1,129 @@
-use std::collections::BTreeMap;
+//! In how many events each object takes part, for the event types that declare a limit.
 
-use serde::{Deserialize, Serialize};
+use rustc_hash::FxHashMap;
 
-use super::Names;
-use crate::model::{Error, ErrorKind, Event, Participant, RawId};
+use super::{Names, short_type_name};
+use crate::model::{Error, ErrorKind, Limit, RawId};
 use crate::random::Key;
 use crate::time::Time;
 
-/// In how many events each object takes part, for the event types that declare a limit.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Participation {
-    #[serde(skip)]
-    pending: Counts,
+/// Counts for the objects in later slots are hashed, so that no id can make a vector huge.
+const DIRECT_SLOTS: usize = 1 << 16;
+
+#[derive(Clone, Default)]
+pub(crate) struct Participation(Vec<Counter>);
+
+/// The counts of one group of events for one object type.
+#[derive(Clone, Default)]
+struct Counter {
+    key: u64,
+    /// Whether it counts pending events, whose instant is always 0.
+    pending: bool,
+    by_slot: Vec<(RawId, Count)>,
+    /// Also for an object whose slot has the count of one that was destroyed.
+    others: FxHashMap<RawId, i64>,
+    others_instant: Time,
+}
+
+/// It is 0 at any other instant.
+#[derive(Clone, Copy, Default)]
+struct Count {
     instant: Time,
-    occurring: Counts,
+    events: i64,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
-#[serde(transparent)]
-struct Counts(BTreeMap<(u64, RawId), i64>);
-
-impl Participant {
-    /// Identifies the count that this participant adds to.
-    pub(crate) fn counter(&self) -> (u64, RawId) {
-        let object_type = super::short_type_name(self.object_type);
-        (Key::ROOT.with_text(self.group).with_text(&object_type).bits(), self.object)
+impl Count {
+    #[inline(always)]
+    fn at(self, instant: Time) -> i64 {
+        if self.instant == instant { self.events } else { 0 }
     }
 }
 
-impl Counts {
-    fn add(&mut self, participant: &Participant, change: i64) {
-        let counter = participant.counter();
-        let count = self.0.entry(counter).or_default();
-        *count += change;
-        if *count == 0 {
-            self.0.remove(&counter);
+impl Counter {
+    #[inline(never)]
+    fn other(&self, object: RawId, instant: Time) -> i64 {
+        self.others.get(&object).filter(|_| self.others_instant == instant).copied().unwrap_or(0)
+    }
+
+    #[inline(never)]
+    fn add_new(&mut self, object: RawId, instant: Time, change: i64) {
+        if std::mem::replace(&mut self.others_instant, instant) != instant {
+            self.others.clear();
         }
-    }
-
-    fn get(&self, participant: &Participant) -> i64 {
-        self.0.get(&participant.counter()).copied().unwrap_or(0)
+        let (slot, events) = (object.slot() as usize, self.others.remove(&object).unwrap_or(0) + change);
+        if (self.by_slot.len()..DIRECT_SLOTS).contains(&slot) {
+            self.by_slot.resize(slot + 1, (RawId(0), Count::default()));
+        }
+        match self.by_slot.get_mut(slot).filter(|(_, count)| count.at(instant) == 0) {
+            Some(vacant) => *vacant = (object, Count { instant, events }),
+            None if events == 0 => {}
+            None => _ = self.others.insert(object, events),
+        }
     }
 }
 
 impl Participation {
-    #[inline(always)]
-    pub(crate) fn count_pending<E: Event>(&mut self, event: &E, change: i64) {
-        event.participants(|participant| {
-            if participant.pending {
-                self.pending.add(&participant, change);
-            }
-        });
+    /// The position of the counts that a limit is about.
+    pub(super) fn counter(&mut self, limit: &Limit) -> usize {
+        let object_type = short_type_name((limit.object_type)());
+        self.position(Key::ROOT.with_text(limit.group).with_text(&object_type).bits(), limit.pending)
     }
 
-    #[inline(always)]
-    pub(crate) fn count_occurring<E: Event>(&mut self, event: &E, now: Time, change: i64) {
-        event.participants(|participant| {
-            if !participant.pending {
-                if std::mem::replace(&mut self.instant, now) != now {
-                    self.occurring.0.clear();
-                }
-                self.occurring.add(&participant, change);
-            }
-        });
+    fn position(&mut self, key: u64, pending: bool) -> usize {
+        self.0.iter().position(|counter| (counter.key, counter.pending) == (key, pending)).unwrap_or_else(
+            || {
+                self.0.push(Counter { key, pending, ..Counter::default() });
+                self.0.len() - 1
+            },
+        )
     }
 
-    pub(crate) fn pending(&self, participant: &Participant) -> i64 {
-        self.pending.get(participant)
+    #[inline]
+    pub(crate) fn count(&self, counter: usize, object: RawId, instant: Time) -> i64 {
+        let counter = &self.0[counter];
+        match counter.by_slot.get(object.slot() as usize) {
+            Some((own, count)) if *own == object => count.at(instant),
+            _ => counter.other(object, instant),
+        }
     }
 
-    /// Checks the limits per instant of an event that has been counted as occurring.
-    #[inline(always)]
-    pub(crate) fn check_occurring<E: Event>(&self, event: &E, names: &dyn Names) -> Result<(), Error> {
-        let mut result = Ok(());
-        event.participants(|participant| {
-            let count = if participant.pending { 0 } else { self.occurring.get(&participant) };
-            if count > participant.most.into() {
-                result = Err(exceeded(&participant, count, names));
+    #[inline]
+    pub(super) fn add(&mut self, counter: usize, object: RawId, instant: Time, change: i64) {
+        let counter = &mut self.0[counter];
+        match counter.by_slot.get_mut(object.slot() as usize) {
+            Some((own, count)) if *own == object => {
+                *count = Count { instant, events: count.at(instant) + change }
             }
-        });
-        result
+            _ => counter.add_new(object, instant, change),
+        }
+    }
+
+    /// The key, the object, the instant and the number of each count of events that have occurred.
+    pub(super) fn occurred(&self) -> Vec<(u64, RawId, Time, i64)> {
+        let mut counts = Vec::new();
+        for Counter { key, by_slot, others, others_instant, .. } in self.0.iter().filter(|own| !own.pending) {
+            counts.extend(by_slot.iter().map(|(object, count)| (*key, *object, count.instant, count.events)));
+            counts.extend(others.iter().map(|(object, events)| (*key, *object, *others_instant, *events)));
+        }
+        let latest = counts.iter().filter(|count| count.3 != 0).map(|count| count.2).max();
+        counts.retain(|count| Some(count.2) == latest && count.3 != 0);
+        counts.sort_unstable();
+        counts
+    }
+
+    pub(super) fn restore(&mut self, occurred: &[(u64, RawId, Time, i64)]) {
+        for &(key, object, instant, events) in occurred {
+            let counter = self.position(key, false);
+            self.0[counter].others.insert(object, events.clamp(0, u32::MAX.into()));
+            self.0[counter].others_instant = instant;
+        }
     }
 }
 
 #[cold]
-pub(crate) fn exceeded(participant: &Participant, count: i64, names: &dyn Names) -> Error {
-    let Participant { group, object_type, object, pending, most } = participant;
-    let object = names.name(object_type, *object);
+pub(crate) fn exceeded(limit: &Limit, (object, most): (RawId, u32), count: i64, names: &dyn Names) -> Error {
+    let Limit { group, object_type, pending } = limit;
+    let object = names.name(object_type(), object);
     let events = if *pending {
         format!("pending `{group}` events")
     } else {

@@ -5,11 +5,17 @@ use std::fmt;
 use serde::ser::{self, Serialize};
 
 use super::{Names, Value};
+use crate::encoding::AnyValue;
 use crate::model::{ID_MARK, RawId};
 use crate::time::{TIME_MARK, Time};
 
 impl Value {
-    pub(crate) fn of<T: Serialize + ?Sized>(value: &T, names: &dyn Names) -> Self {
+    /// The fields of a struct in order, or else the value alone.
+    pub(crate) fn parts_of(value: AnyValue<'_>, names: &dyn Names) -> Vec<Self> {
+        Self::of(value, names).into_fields().into_iter().map(|(_, value)| value).collect()
+    }
+
+    pub(crate) fn of(value: AnyValue<'_>, names: &dyn Names) -> Self {
         value.serialize(ToValue(names)).unwrap_or_else(|error| Self::Word(format!("<{error}>")))
     }
 }

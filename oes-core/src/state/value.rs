@@ -43,6 +43,8 @@ pub trait Names {
 
     /// The path of the component instance, followed by a dot, or nothing.
     fn prefix(&self) -> &str;
+
+    fn world(&self) -> &dyn super::AnyWorld;
 }
 
 /// The fields of one object, or the variables of a model, at one moment. Statistics are left out.
@@ -62,11 +64,6 @@ pub struct ObjectState {
 }
 
 impl Value {
-    /// The fields of a struct in order, or else the value alone.
-    pub(crate) fn into_parts(self) -> Vec<Self> {
-        self.into_fields().into_iter().map(|(_, value)| value).collect()
-    }
-
     pub(crate) fn into_fields(self) -> Vec<(String, Self)> {
         match self {
             Self::Word(_) => Vec::new(),

@@ -3,6 +3,7 @@
 pub(crate) mod collector;
 mod counter;
 mod histogram;
+mod lead_in;
 mod level;
 mod spread;
 mod statistics;

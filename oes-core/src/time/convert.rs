@@ -1,4 +1,4 @@
-use super::{TICKS_PER_UNIT, Time};
+use super::{Span, TICKS_PER_UNIT, Time};
 
 /// Why a number is not a time or a delay.
 #[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
@@ -30,10 +30,42 @@ pub trait IntoTime: Sealed {
     fn into_time(self) -> Result<Time, TimeError>;
 }
 
-pub trait Sealed {}
+pub trait Sealed {
+    /// As `into_time`, but it also tells whether a positive number rounds to zero.
+    fn span(self) -> Span;
+}
 
-impl Sealed for Time {}
-impl Sealed for f64 {}
+/// From 2⁵² on, floats are whole numbers, so adding it rounds and leaves the ticks in the low bits.
+const WHOLE: f64 = (1u64 << 52) as f64;
+
+/// The nearest whole number, if `ticks` is from `least` to below 2⁵².
+#[inline(always)]
+fn rounded(ticks: f64, least: f64) -> Option<Time> {
+    // As bits, negative numbers and NaN compare above every other.
+    let is_usual = (least.to_bits()..WHOLE.to_bits()).contains(&ticks.to_bits());
+    is_usual.then(|| Time((ticks + WHOLE).to_bits().wrapping_sub(WHOLE.to_bits()) as i64))
+}
+
+impl Sealed for Time {
+    #[inline]
+    fn span(self) -> Span {
+        Span::new(self.into_time())
+    }
+}
+
+impl Sealed for f64 {
+    #[inline]
+    fn span(self) -> Span {
+        #[cold]
+        fn unusual(units: f64) -> Span {
+            match units.into_time() {
+                Ok(Time::ZERO) if units > 0.0 => Span::irregular(units),
+                time => Span::new(time),
+            }
+        }
+        rounded(self * TICKS_PER_UNIT as f64, 1.0).map_or_else(|| unusual(self), |time| Span::new(Ok(time)))
+    }
+}
 
 impl IntoTime for Time {
     #[inline]
@@ -45,15 +77,7 @@ impl IntoTime for Time {
 impl IntoTime for f64 {
     #[inline]
     fn into_time(self) -> Result<Time, TimeError> {
-        // From 2⁵² on, floats are whole numbers, so adding it rounds and leaves the ticks in the low bits.
-        // As bits, negative numbers and NaN compare above it.
-        const WHOLE: f64 = (1u64 << 52) as f64;
-        let ticks = self * TICKS_PER_UNIT as f64;
-        if ticks.to_bits() < WHOLE.to_bits() {
-            Ok(Time(((ticks + WHOLE).to_bits() - WHOLE.to_bits()) as i64))
-        } else {
-            from_large(self)
-        }
+        rounded(self * TICKS_PER_UNIT as f64, 0.0).map_or_else(|| from_large(self), Ok)
     }
 }
 
@@ -79,7 +103,12 @@ fn refusal(units: f64) -> TimeError {
 
 macro_rules! integers_into_time {
     ($($integer:ty)*) => {$(
-        impl Sealed for $integer {}
+        impl Sealed for $integer {
+            #[inline]
+            fn span(self) -> Span {
+                Span::new(self.into_time())
+            }
+        }
 
         impl IntoTime for $integer {
             #[inline]

@@ -1,6 +1,7 @@
 //! Model time: an exact count of 10⁻⁹ time units.
 
 mod convert;
+mod span;
 
 use std::fmt;
 use std::ops::{Add, Mul, Sub};
@@ -8,6 +9,7 @@ use std::ops::{Add, Mul, Sub};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use convert::{IntoTime, TimeError};
+pub(crate) use span::Span;
 
 const TICKS_PER_UNIT: i64 = 1_000_000_000;
 

@@ -1,8 +1,8 @@
 use super::Entry;
 use crate::effect::EventRecord;
-use crate::kernel::{Occurrence, Simulation, Step, Until};
+use crate::kernel::{AnySimulation, Occurrence, Step, Until};
+use crate::model::Error;
 use crate::model::outline::ModelOutline;
-use crate::model::{Error, Model};
 use crate::random::suggest::{excerpt, nearest};
 use crate::state::Commas;
 use crate::time::{IntoTime, Time, TimeError};
@@ -85,7 +85,7 @@ impl Trace {
         check_known("component instance", &self.instances, paths)
     }
 
-    pub(super) fn entry<M: Model>(&self, step: &Step, simulation: &Simulation<M>) -> Option<Entry> {
+    pub(super) fn entry(&self, step: &Step, simulation: &AnySimulation) -> Option<Entry> {
         let events: Vec<_> =
             step.events.iter().filter(|occurrence| self.shows(occurrence)).cloned().collect();
         if events.is_empty() || self.from.is_ok_and(|from| step.time < from) {

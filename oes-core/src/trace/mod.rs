@@ -13,8 +13,7 @@ use serde::Serialize;
 pub use filter::Trace;
 
 use crate::effect::TimedEvent;
-use crate::kernel::{Ending, Simulation, Step, Until};
-use crate::model::outline::ModelOutline;
+use crate::kernel::{AnySimulation, Ending, Simulation, Step, Until};
 use crate::model::{Error, Model};
 use crate::state::ObjectState;
 use crate::time::Time;
@@ -50,12 +49,7 @@ impl<M: Model> Simulation<M> {
     /// # Errors
     /// As for [`run`](Self::run). The error carries the last few steps.
     pub fn trace(&mut self, trace: impl Into<Trace>) -> Result<String, Error> {
-        let mut text = String::new();
-        self.trace_each(trace, |entry| {
-            text.push_str(&entry.to_string());
-            ControlFlow::Continue(())
-        })?;
-        Ok(text)
+        self.any.trace(&trace.into())
     }
 
     /// Runs on and hands over each entry of the trace as it happens, keeping none. `take` can end the
@@ -69,20 +63,38 @@ impl<M: Model> Simulation<M> {
         trace: impl Into<Trace>,
         mut take: impl FnMut(Entry) -> ControlFlow<()>,
     ) -> Result<Ending, Error> {
-        let trace = trace.into();
-        self.check_filters(&trace)?;
+        self.any.trace_each(&trace.into(), &mut take)
+    }
+}
+
+impl AnySimulation {
+    fn trace(&mut self, trace: &Trace) -> Result<String, Error> {
+        let mut text = String::new();
+        self.trace_each(trace, &mut |entry| {
+            text.push_str(&entry.to_string());
+            ControlFlow::Continue(())
+        })?;
+        Ok(text)
+    }
+
+    pub(crate) fn trace_each(
+        &mut self,
+        trace: &Trace,
+        take: &mut dyn FnMut(Entry) -> ControlFlow<()>,
+    ) -> Result<Ending, Error> {
+        self.check_filters(trace)?;
         let until = match self.run_before(trace.start()?, trace.until)? {
             ControlFlow::Continue(rest) => rest,
             ControlFlow::Break(ending) => return Ok(ending),
         };
-        self.observe(until, |step, simulation| {
-            trace.entry(step, simulation).map_or(ControlFlow::Continue(()), &mut take)
+        self.observe(until, &mut |step, simulation| {
+            trace.entry(step, simulation).map_or(ControlFlow::Continue(()), &mut *take)
         })
     }
 
     pub(crate) fn check_filters(&self, trace: &Trace) -> Result<(), Error> {
         let paths: Vec<_> = self.instances().into_iter().map(|(path, _)| path).collect();
-        trace.check_names(ModelOutline::of::<M>(), &paths)
+        trace.check_names((self.machine.model().outline)(), &paths)
     }
 
     /// Takes the steps before `start` unobserved, and returns what is left of `until`.

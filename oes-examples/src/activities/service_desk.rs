@@ -30,6 +30,8 @@ pub struct DeskParams {
     pub shifts: Vec<DeskShift>,
     /// The period with which the shifts repeat.
     pub shift_cycle: Option<Time>,
+    /// Whether the last shift of the cycle also holds before the first, in place of `servers`.
+    pub wrap_shifts: bool,
     /// What becomes of a service whose server goes off duty: finish or interrupt.
     pub shift_end: OffDuty,
     /// A CSV file of jobs to replay in place of random arrivals, until all have left. Its columns are
@@ -134,6 +136,7 @@ impl Setup for ServiceDesk {
         init.pool::<Server>("servers", params.servers)
             .shifts(params.shifts.iter().map(|shift| Shift { from: shift.from, size: shift.servers }))
             .shift_cycle(params.shift_cycle)
+            .wrap_shifts(params.wrap_shifts)
             .off_duty(params.shift_end);
         init.activity::<Service>()
             .patience(params.patience)

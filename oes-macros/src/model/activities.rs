@@ -44,8 +44,13 @@ pub fn hooks(input: &Input, members: &Members) -> Option<TokenStream> {
                 __oes::activity::describe(__world, __out);
             }
 
-            fn outlook(__cx: &__oes::Context<'_, Self>) -> __oes::Outlook {
-                __oes::activity::outlook(__cx)
+            fn is_at_rest(__cx: &__oes::Context<'_, Self>) -> ::core::result::Result<bool, __oes::Error> {
+                __oes::activity::is_at_rest(__cx)
+            }
+
+            #[inline(always)]
+            fn may_destroy(__world: &__oes::World<Self>, __object: __oes::AnyId) -> ::core::result::Result<(), __oes::Error> {
+                __oes::activity::may_destroy(__world, __object)
             }
         }
     })
@@ -60,10 +65,13 @@ pub fn expand(input: &Input, members: &Members) -> TokenStream {
         .activities
         .iter()
         .map(|Member { ty, .. }| quote_spanned!(ty.span()=> __oes::activity::Kind::of::<#ty>()));
+    let declared =
+        members.activities.iter().map(|Member { ty, .. }| quote!(__oes::activity::Declared::of::<#ty>()));
     let all = input.implement(
         quote!(__oes::activity::HasActivities),
         quote! {
             const KINDS: &'static [__oes::activity::Kind<Self>] = &[#(#kinds),*];
+            const DECLARED: &'static [__oes::activity::Declared] = &[#(#declared),*];
 
             #[inline]
             fn engine(__parts: &__Parts #arguments) -> &__oes::activity::Engine { &__parts.engine }

@@ -56,10 +56,7 @@ impl Members {
         let network = input.attributes.span("network").map(|span| {
             own_events.push(syn::parse_quote_spanned!(span=> __oes::Wake));
             own_events.push(syn::parse_quote_spanned!(span=> __oes::React));
-            Member {
-                ty: syn::parse_quote_spanned!(span=> __oes::Network<#model>),
-                slot: format_ident!("network"),
-            }
+            Member { ty: syn::parse_quote_spanned!(span=> __oes::Network), slot: format_ident!("network") }
         });
         let events =
             numbered("event", [own_events.clone(), super::activities::events(&activities)].concat(), errors);

@@ -2,6 +2,7 @@
 
 mod activities;
 mod members;
+mod parts;
 mod storage;
 
 use proc_macro2::TokenStream;
@@ -42,6 +43,7 @@ fn expand(input: &Input, errors: &mut Errors) -> TokenStream {
         variables(input),
         storage::expand(input, &members),
         model(input, &members),
+        compiled(input),
         ports(input, &members),
         activities::expand(input, &members),
     ];
@@ -91,9 +93,7 @@ fn model(input: &Input, members: &Members) -> TokenStream {
     let (inputs, outputs) = (&members.inputs, members.outputs.iter().map(|member| &member.ty));
     let event_variants = members.events.iter().map(|member| &member.slot);
     let component_variants = members.components.iter().map(|member| &member.slot);
-    let has_activities = !members.activities.is_empty();
-    let engine = has_activities.then(|| quote::format_ident!("engine"));
-    let slots: Vec<_> = members.all().map(|member| &member.slot).chain(&engine).collect();
+    let parts = parts::items(input, members);
     let activity_hooks = activities::hooks(input, members);
     let setup = quote_spanned!(input.ident.span()=> <Self as __oes::Setup>);
 
@@ -113,14 +113,15 @@ fn model(input: &Input, members: &Members) -> TokenStream {
                 #(<#events as __oes::Event>::PRIORITY != 0,)* #(<#components as __oes::Model>::PRIORITIZES,)*
             ]);
 
-            const HAS_ACTIVITIES: bool =
-                __oes::any(&[#has_activities, #(<#components as __oes::Model>::HAS_ACTIVITIES,)*]);
+            const HAS_BACKGROUND: bool = __oes::any(&[
+                #(<#events as __oes::Event>::BACKGROUND,)* #(<#components as __oes::Model>::HAS_BACKGROUND,)*
+            ]);
 
             #activity_hooks
 
             #[inline]
-            fn dispatch<__S: __oes::Scope<Model = Self>, __V: __oes::EventVisitor<__S::Root>>(
-                __event: &__Event #arguments,
+            fn dispatch<'e, __S: __oes::Scope<Model = Self>, __V: __oes::EventVisitor<'e, __S::Root>>(
+                __event: &'e __Event #arguments,
                 __scope: __S,
                 __visitor: __V,
             ) -> __V::Output {
@@ -135,20 +136,16 @@ fn model(input: &Input, members: &Members) -> TokenStream {
                 }
             }
 
-            fn each_part<'a>(__parts: &'a __Parts #arguments, __visit: &mut dyn ::core::ops::FnMut(&'a dyn __oes::Part)) {
-                #(__visit(&__parts.#slots);)*
-            }
-
-            fn each_part_mut(__parts: &mut __Parts #arguments, __visit: &mut dyn ::core::ops::FnMut(&mut dyn __oes::Part)) {
-                #(__visit(&mut __parts.#slots);)*
-            }
+            #parts
 
             fn outline_members(__outline: &mut __oes::ModelOutline) {
                 #(__outline.add_object::<#objects>();)*
                 #(__outline.add_event::<Self, #events>();)*
-                #(__outline.components.push(__oes::ModelOutline::of::<#components>());)*
-                #(__outline.inputs.push(<#inputs as __oes::Event>::type_name());)*
-                #(__outline.outputs.push(<#outputs as __oes::Event>::type_name());)*
+                #(__outline.add_component(__oes::ModelOutline::of::<#components>());)*
+                __outline.set_ports(
+                    &[#(<#inputs as __oes::Event>::type_name),*],
+                    &[#(<#outputs as __oes::Event>::type_name),*],
+                );
             }
 
             fn set_up(__init: &mut __oes::Init<Self>) -> ::core::result::Result<Self, __oes::Error> {
@@ -157,6 +154,46 @@ fn model(input: &Input, members: &Members) -> TokenStream {
 
             fn add_figures(__cx: &__oes::Context<'_, Self>, __statistics: &mut __oes::Statistics) {
                 #setup::report(__cx, __statistics)
+            }
+        },
+    )
+}
+
+/// Functions that are not generic, so that the kernel's code for the model is compiled in this crate.
+fn compiled(input: &Input) -> TokenStream {
+    input.implement(
+        quote!(__oes::Compiled),
+        quote! {
+            #[inline(never)]
+            fn start(
+                __params: <Self as __oes::Model>::Params,
+                __settings: __oes::compiled::Settings,
+                __setup: __oes::compiled::SetUp<'_, Self>,
+            ) -> ::core::result::Result<__oes::compiled::AnySimulation, __oes::Error> {
+                __oes::compiled::start(__params, __settings, __setup)
+            }
+
+            #[inline(never)]
+            fn revive(__stored: &__oes::compiled::Stored<'_>) -> __oes::compiled::Revived {
+                __oes::compiled::revive::<Self>(__stored)
+            }
+
+            #[inline(never)]
+            fn advance(
+                __machine: &mut __oes::compiled::Typed<Self>,
+                __control: &mut __oes::compiled::Control,
+                __reach: &__oes::compiled::Reach,
+            ) -> __oes::compiled::Pause {
+                __oes::compiled::advance(__machine, __control, __reach)
+            }
+
+            #[inline(never)]
+            fn evaluate(
+                __machine: &__oes::compiled::Typed<Self>,
+                __stretch: &mut __oes::compiled::Stretch,
+                __occurrences: &[u64],
+            ) {
+                __oes::compiled::evaluate_stretch(__machine, __stretch, __occurrences);
             }
         },
     )

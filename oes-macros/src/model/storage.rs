@@ -14,8 +14,14 @@ pub fn expand(input: &Input, members: &Members) -> TokenStream {
     let events = members.events.iter().map(|member| has_event(input, member));
     let components = members.components.iter().map(|member| has_component(input, member));
     let network = members.network.iter().map(|Member { slot, .. }| {
-        let own = Member { ty: syn::parse_quote!(Self), slot: slot.clone() };
-        input.implement(quote!(__oes::HasNetwork), borrows(input, &own, "network", quote!(Network)))
+        let (_, arguments, _) = input.generics.split_for_impl();
+        let borrows = quote! {
+            #[inline]
+            fn network(__parts: &__Parts #arguments) -> &__oes::Network { &__parts.#slot }
+            #[inline]
+            fn network_mut(__parts: &mut __Parts #arguments) -> &mut __oes::Network { &mut __parts.#slot }
+        };
+        input.implement(quote!(__oes::HasNetwork), borrows)
     });
     quote!(#types #(#objects)* #(#events)* #(#components)* #(#network)*)
 }
@@ -42,16 +48,12 @@ fn types(input: &Input, members: &Members) -> TokenStream {
     let components =
         members.components.iter().map(|Member { ty, slot }| quote!(#slot(u32, <#ty as __oes::Model>::Event)));
     let (parameters, arguments, _) = generics.split_for_impl();
-    let derives = quote! {
-        #[derive(::core::clone::Clone, __oes::serde::Serialize, __oes::serde::Deserialize)]
-        #[serde(crate = "__oes::serde", bound = "")]
-    };
+    let derives = quote!(#[derive(::core::clone::Clone)]);
     quote! {
         #derives
         pub struct __Parts #generics #conditions {
             #(#stores,)* #(#books,)* #(#instances,)* #(#network,)*
             #(#payloads,)* #(#engine: __oes::activity::Engine,)*
-            #[serde(skip)]
             model: ::core::marker::PhantomData<fn() -> #model>,
         }
 
@@ -64,7 +66,6 @@ fn types(input: &Input, members: &Members) -> TokenStream {
         #derives
         pub enum __Event #generics #conditions {
             #(#events,)* #(#components,)*
-            #[serde(skip)]
             Never(__oes::Never<#model>),
         }
     }

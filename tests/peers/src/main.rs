@@ -14,7 +14,6 @@
 //! To add a contender, write a function in [`contenders`] and list it in [`workloads`].
 
 mod contenders;
-mod examples;
 mod harness;
 mod job;
 mod models;

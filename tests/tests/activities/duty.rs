@@ -125,3 +125,51 @@ fn simultaneous_changes_of_capacity_all_count() {
     });
     assert_eq!(spans(&mut simulation), ["0-9", "2-11", "2-11", "9-18"]);
 }
+
+fn ann_and_bob(arrivals: &[(u32, Arrival)]) -> (Simulation<Lab>, Pool<Unit>, Id<Unit>) {
+    let mut doctors = None;
+    let simulation = lab(arrivals, |init| {
+        let ids = ["ann", "bob"].map(|name| init.create_named(name, Unit { speed: 1.0 }));
+        let pool = *doctors.insert(init.pool_of("doctors", ids).id());
+        vec![Node::of(station(init, "visit", pool))]
+    });
+    let ann = simulation.state().find("ann").unwrap();
+    (simulation, doctors.unwrap(), ann)
+}
+
+#[test]
+fn an_individual_is_destroyed_only_once_it_is_out_of_its_pool() {
+    let (mut simulation, doctors, ann) = ann_and_bob(&vec![(1, job(2)); 2]);
+    let refusal = simulation.apply(destroy(ann)).unwrap_err().to_string();
+    assert!(refusal.contains("ann is destroyed while it serves in the pool `doctors`"), "{refusal}");
+    simulation.apply((destroy(ann), doctors.take_out(ann))).unwrap();
+    assert_eq!(spans(&mut simulation), ["1-3", "3-5"]);
+    assert!(simulation.apply(doctors.put_back(ann)).unwrap_err().to_string().contains("has been destroyed"));
+}
+
+#[test]
+fn a_pool_that_reconsiders_gives_a_task_to_an_individual_that_has_come_to_fit() {
+    let (mut simulation, doctors, ann) = ann_and_bob(&[(0, Arrival { speed: Some(2.0), ..job(4) })]);
+    simulation.run(Until::time(3)).unwrap();
+    simulation.apply((ann.speed().set(2.0), doctors.reconsider())).unwrap();
+    simulation.run(Until::empty()).unwrap();
+    assert_eq!(simulation.now(), 5.into());
+}
+
+#[test]
+fn a_role_carried_on_abandoning_costs_later_tasks_no_step() {
+    let later_steps = |carries| {
+        let impatient = Arrival { patience: Some(1), ..job(1) };
+        let mut simulation = lab(&[(0, job(3)), (0, impatient), (20, job(1)), (20, job(1))], |init| {
+            let [servers, helpers] = ["servers", "helpers"].map(|name| init.pool(name, 1).id());
+            let desk = Node { carries, detour: Some(1), ..Node::of(station(init, "desk", servers)) };
+            vec![desk, Node::of(station(init, "exit", helpers))]
+        });
+        simulation.run(Until::time(10)).unwrap();
+        let before = simulation.step_count();
+        simulation.apply([21, 23].map(|time| at_node(1).at(time))).unwrap();
+        simulation.run(Until::empty()).unwrap();
+        simulation.step_count() - before
+    };
+    assert_eq!(later_steps(true), later_steps(false));
+}

@@ -4,7 +4,10 @@ use oes_core::prelude::*;
 
 use crate::lab::*;
 
-const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/activities/fixtures/version-1.checkpoint");
+const FIXTURES: [&str; 2] = [
+    concat!(env!("CARGO_MANIFEST_DIR"), "/tests/activities/fixtures/version-1.checkpoint"),
+    concat!(env!("CARGO_MANIFEST_DIR"), "/tests/activities/fixtures/version-2.checkpoint"),
+];
 
 /// A run in which tasks wait, run and are blocked, units have failed, and joins are open.
 fn at_the_checkpoint() -> Simulation<Lab> {
@@ -27,18 +30,22 @@ fn at_the_checkpoint() -> Simulation<Lab> {
 }
 
 #[test]
-fn a_checkpoint_of_version_1_runs_on() {
-    let (mut restored, mut unbroken) = (Simulation::<Lab>::restore(FIXTURE).unwrap(), at_the_checkpoint());
-    let names = ["join.joining", "staff.blocked", "staff.overtime", "split.waiting", "slow.in_progress"];
-    assert!(figures(&restored, names).iter().all(|figure| *figure > 0.0), "{}", restored.statistics());
-    assert_eq!(restored.trace(Until::time(40)).unwrap(), unbroken.trace(Until::time(40)).unwrap());
-    assert_eq!(restored.statistics(), unbroken.statistics());
+fn a_checkpoint_of_each_version_runs_on() {
+    for fixture in FIXTURES {
+        let (mut restored, mut unbroken) =
+            (Simulation::<Lab>::restore(fixture).unwrap(), at_the_checkpoint());
+        let names = ["join.joining", "staff.blocked", "staff.overtime", "split.waiting", "slow.in_progress"];
+        assert!(figures(&restored, names).iter().all(|figure| *figure > 0.0), "{}", restored.statistics());
+        assert_eq!(restored.trace(Until::time(40)).unwrap(), unbroken.trace(Until::time(40)).unwrap());
+        assert_eq!(restored.statistics(), unbroken.statistics());
+    }
 }
 
 #[test]
 #[ignore = "writes into the source tree"]
 fn write_the_fixtures_that_are_missing() {
-    if !std::path::Path::new(FIXTURE).exists() {
-        at_the_checkpoint().save(FIXTURE).unwrap();
+    let [.., latest] = FIXTURES;
+    if !std::path::Path::new(latest).exists() {
+        at_the_checkpoint().save(latest).unwrap();
     }
 }

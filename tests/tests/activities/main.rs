@@ -9,4 +9,5 @@ mod lab;
 mod mistakes;
 mod naive_desk;
 mod networks;
+mod notes;
 mod typed;

@@ -114,7 +114,7 @@ fn bad_plans_and_changes_are_refused() {
         init.schedule(Duty { pool, individual: None, by: 1 }.at(1));
         vec![Node::of(station(init, "desk", pool))]
     });
-    assert!(fails(growing, ErrorKind::Model).contains("the pool `servers` cannot grow by 1"));
+    assert!(fails(growing, ErrorKind::Model).contains("the pool `servers` cannot grow so far"));
 }
 
 #[test]

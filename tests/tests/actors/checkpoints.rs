@@ -87,16 +87,18 @@ fn a_checkpoint_of_another_wiring_is_refused() {
 }
 
 #[test]
-fn a_state_that_would_come_back_changed_is_refused() {
+fn a_state_of_some_nothing_is_stored() {
     let simulation = run(0, |net| {
         let tick = ticks(net, "tick", &[0]);
         net.add("a", tick, Actor::<Wire<()>, ()>::new("Latch", None, |last, tick, _| *last = tick));
     });
-    let error = simulation.to_checkpoint().unwrap_err().to_string();
-    assert!(error.contains("the actor `a` cannot be stored: a `Some(())`"), "{error}");
+    assert_eq!(restored(&simulation).to_checkpoint(), simulation.to_checkpoint());
 }
 
-const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/actors/version-1.checkpoint");
+const FIXTURES: [&str; 2] = [
+    concat!(env!("CARGO_MANIFEST_DIR"), "/tests/actors/version-1.checkpoint"),
+    concat!(env!("CARGO_MANIFEST_DIR"), "/tests/actors/version-2.checkpoint"),
+];
 
 /// One letter has been served, one is in service, and one is due.
 fn at_the_checkpoint() -> Simulation<Bench> {
@@ -115,22 +117,25 @@ fn at_the_checkpoint() -> Simulation<Bench> {
 #[test]
 #[ignore = "writes into the source tree"]
 fn write_the_fixtures_that_are_missing() {
-    if !std::path::Path::new(FIXTURE).exists() {
-        at_the_checkpoint().save(FIXTURE).unwrap();
+    let [.., latest] = FIXTURES;
+    if !std::path::Path::new(latest).exists() {
+        at_the_checkpoint().save(latest).unwrap();
     }
 }
 
 #[test]
-fn version_1_of_a_stored_network_is_read() {
+fn each_version_of_a_stored_network_is_read() {
     let fresh = at_the_checkpoint();
-    let mut stored = Simulation::<Bench>::restore(FIXTURE).unwrap();
-    assert_eq!(stored.object_states(), fresh.object_states());
-    stored.run(Until::time(4)).unwrap();
-    assert_eq!(signal(&stored, "served"), [(1.0, 0, 'a'), (2.0, 0, 'b'), (3.0, 0, 'c')]);
-    assert_eq!(
-        ["size.mean", "sizes.count"].map(|name| stored.statistics().get(name)),
-        [Some(1.0), Some(5.0)]
-    );
+    for fixture in FIXTURES {
+        let mut stored = Simulation::<Bench>::restore(fixture).unwrap();
+        assert_eq!(stored.object_states(), fresh.object_states());
+        stored.run(Until::time(4)).unwrap();
+        assert_eq!(signal(&stored, "served"), [(1.0, 0, 'a'), (2.0, 0, 'b'), (3.0, 0, 'c')]);
+        assert_eq!(
+            ["size.mean", "sizes.count"].map(|name| stored.statistics().get(name)),
+            [Some(1.0), Some(5.0)]
+        );
+    }
 }
 
 #[test]

@@ -32,10 +32,10 @@ fn a_refusal_names_the_file_and_the_cause() {
     assert_refused(Simulation::<Desk>::restore(&path), &["monday.checkpoint", "model shop, not of desk"]);
 
     let whole = fs::read(&path).unwrap();
-    let newer = [&whole[..8], &[2], &whole[9..]].concat();
+    let newer = [&whole[..8], &[3], &whole[9..]].concat();
     for (bytes, cause) in [
         (&whole[..whole.len() - 10], "is truncated: 10 bytes are missing"),
-        (&newer, "has format version 2"),
+        (&newer, "has format version 3"),
         (b"arrival,duration\n", "is not a checkpoint"),
     ] {
         fs::write(&path, bytes).unwrap();

@@ -173,9 +173,11 @@ fn coins() -> Experiment {
 }
 
 #[test]
-fn a_checkpoint_of_version_1_continues_as_the_unbroken_run() {
-    let restored = Simulation::<Shop>::restore(fixture("version-1.checkpoint")).unwrap();
-    crate::checkpoints::assert_same_future(restored, at_the_checkpoint(), Until::end());
+fn a_checkpoint_of_each_version_continues_as_the_unbroken_run() {
+    for name in ["version-1.checkpoint", "version-2.checkpoint"] {
+        let restored = Simulation::<Shop>::restore(fixture(name)).unwrap();
+        crate::checkpoints::assert_same_future(restored, at_the_checkpoint(), Until::end());
+    }
 }
 
 #[test]
@@ -195,10 +197,10 @@ fn results_of_version_1_merge_and_resume() {
 #[ignore = "writes into the source tree"]
 fn write_the_fixtures_that_are_missing() {
     let missing = |name| Some(fixture(name)).filter(|path| !path.exists());
-    if let Some(path) = missing("version-1.checkpoint") {
+    if let Some(path) = missing("version-2.checkpoint") {
         at_the_checkpoint().save(path).unwrap();
     }
-    if let Some(path) = missing("version-1-activities.checkpoint") {
+    if let Some(path) = missing("version-2-activities.checkpoint") {
         crate::frozen_activities::at_the_checkpoint().save(path).unwrap();
     }
     if let Some(path) = missing("version-1") {

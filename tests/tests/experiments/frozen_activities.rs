@@ -65,9 +65,11 @@ pub fn at_the_checkpoint() -> Simulation<Clinic> {
 }
 
 #[test]
-fn a_checkpoint_of_version_1_with_activities_continues_as_the_unbroken_run() {
-    let restored = Simulation::restore(crate::frozen::fixture("version-1-activities.checkpoint")).unwrap();
-    assert_same_future(restored, at_the_checkpoint(), Until::end());
+fn a_checkpoint_of_each_version_with_activities_continues_as_the_unbroken_run() {
+    for name in ["version-1-activities.checkpoint", "version-2-activities.checkpoint"] {
+        let restored = Simulation::restore(crate::frozen::fixture(name)).unwrap();
+        assert_same_future(restored, at_the_checkpoint(), Until::end());
+    }
 }
 
 #[test]

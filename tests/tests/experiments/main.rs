@@ -1,6 +1,7 @@
 //! Experiments, their stored results, and checkpoints.
 
 mod checkpoint_files;
+mod checkpoint_values;
 mod checkpoints;
 mod failures;
 mod frozen;

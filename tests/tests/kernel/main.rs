@@ -1,6 +1,7 @@
 //! Tests of the kernel, the derives, traces and statistics.
 
 mod derives;
+mod edges;
 mod equivalence;
 mod errors;
 mod lab;

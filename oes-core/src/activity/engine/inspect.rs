@@ -1,7 +1,8 @@
 //! Pools, stations and tasks as the objects that traces and the tie check see.
 
 use super::{Engine, PoolState, Slot, Stage};
-use crate::state::{ObjectState, Value};
+use crate::encoding::AnyValue;
+use crate::state::{Names, ObjectState, Value};
 
 fn count(count: impl Into<i128>) -> Value {
     Value::Integer(count.into())
@@ -9,7 +10,12 @@ fn count(count: impl Into<i128>) -> Value {
 
 impl Engine {
     /// `own_fields` gives the user's fields of a task.
-    pub(crate) fn describe_all(&self, own_fields: &dyn Fn(Slot) -> Value, out: &mut Vec<ObjectState>) {
+    pub(crate) fn describe_all<'a>(
+        &self,
+        own_fields: &dyn Fn(Slot) -> AnyValue<'a>,
+        names: &dyn Names,
+        out: &mut Vec<ObjectState>,
+    ) {
         let state = |name: String, object_type: &str, fields: Vec<(&str, Value)>| ObjectState {
             instance: self.prefix.strip_suffix('.').unwrap_or_default().to_owned(),
             object: Some(name),
@@ -29,7 +35,7 @@ impl Engine {
         for slot in slots {
             let mut task =
                 state(self.task_name(slot), &self.station_of(slot).type_name, self.task_fields(slot));
-            task.fields.extend(named_fields(own_fields(slot)));
+            task.fields.extend(named_fields(Value::of(own_fields(slot), names)));
             out.push(task);
         }
     }
@@ -60,7 +66,7 @@ impl Engine {
         let mut fields =
             vec![("stage", Value::Word(stage.to_owned())), ("holds", Value::List(holds.collect()))];
         fields.extend((job.terms.priority != 0).then(|| ("priority", count(job.terms.priority))));
-        fields.extend(job.terms.patience.map(|patience| ("patience", Value::Time(patience))));
+        fields.extend(job.terms.deadline_after().map(|patience| ("patience", Value::Time(patience))));
         fields
     }
 }

@@ -1,10 +1,12 @@
 //! A task as the engine sees it, without the user's fields.
 
+use std::cmp::Reverse;
+
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::list::{Link, Linked, NONE};
-use crate::activity::Units;
+use crate::activity::terms::Units;
 use crate::time::Time;
 
 /// A task's position among the engine's jobs. It is reused once the task has left.
@@ -41,17 +43,18 @@ pub(crate) struct Hold {
 pub(crate) type Holds = SmallVec<[Hold; 2]>;
 
 /// What a plan says about its task.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Terms {
     pub(crate) priority: i32,
     /// The user's rank, as an integer that sorts as the float does.
     pub(crate) rank: i64,
+    /// `Time::MAX` if it never ends.
     pub(crate) patience: Option<Time>,
     /// The roles whose units differ from the station's.
     pub(crate) units: SmallVec<[(u8, Units); 1]>,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub(crate) struct Job {
     pub(crate) stage: Stage,
     pub(crate) station: u32,
@@ -72,6 +75,8 @@ pub(crate) struct Job {
     pub(crate) restarts: u32,
     /// Whether its abandonment is pending.
     pub(crate) impatient: bool,
+    /// Whether, when it began to wait, it might need less than other tasks of its station.
+    pub(crate) irregular: bool,
     /// Whether it is outside a blocking waiting room.
     pub(crate) at_door: bool,
     /// The completed task that it blocks meanwhile.
@@ -81,10 +86,21 @@ pub(crate) struct Job {
     /// Whether its last rule has planned a successor, and one with a blocking waiting room.
     pub(crate) continued: bool,
     pub(crate) held_back: bool,
-    pub(super) links: [Link; 2],
+    pub(crate) links: [Link; 2],
+}
+
+/// Sorts running tasks as they are evicted: the least urgent first, and then the latest started.
+pub(crate) type EvictionOrder = (Reverse<i32>, Reverse<u64>, Slot);
+
+impl Terms {
+    /// The patience, if the clock has one so long.
+    pub(crate) fn deadline_after(&self) -> Option<Time> {
+        self.patience.filter(|patience| *patience < Time::MAX)
+    }
 }
 
 impl Hold {
+    #[inline]
     pub(crate) fn member(&self) -> Option<usize> {
         (self.member != NONE).then_some(self.member as usize)
     }
@@ -96,10 +112,9 @@ impl Job {
         self.holds.iter().filter(|hold| usize::from(hold.role) == role).map(|hold| hold.count).sum()
     }
 
-    /// Whether it may need less than other tasks of its station.
     #[inline]
-    pub(super) fn is_irregular(&self) -> bool {
-        !self.holds.is_empty() || !self.terms.units.is_empty()
+    pub(crate) fn eviction_order(&self, slot: Slot) -> EvictionOrder {
+        (Reverse(self.terms.priority), Reverse(self.start_order), slot)
     }
 }
 

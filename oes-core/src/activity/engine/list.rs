@@ -1,11 +1,9 @@
 //! Doubly linked lists through the items of a slice: any item leaves in constant time, and nothing allocates.
 
-use serde::{Deserialize, Serialize};
-
 /// The position of no item.
 pub(crate) const NONE: u32 = u32::MAX;
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 pub(crate) struct Link {
     before: u32,
     after: u32,
@@ -23,7 +21,7 @@ pub(crate) trait Linked<const N: usize> {
     fn link_mut(&mut self) -> &mut Link;
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 pub(crate) struct List<const N: usize> {
     first: u32,
     last: u32,

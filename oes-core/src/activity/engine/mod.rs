@@ -3,39 +3,41 @@
 //!
 //! Nothing here is generic over the model or knows of events.
 
-mod decide;
-mod eviction;
+mod branches;
+mod figures;
 mod inspect;
 mod job;
+mod journal;
 mod list;
-mod matching;
 mod pool;
-mod remark;
-mod report;
-mod standstill;
+mod request;
+mod slots;
 mod station;
-mod transitions;
 
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use serde::{Deserialize, Serialize};
-
-pub(crate) use decide::Decision;
+pub(crate) use branches::{Branches, Tracks};
+pub(crate) use figures::Flow;
 pub(crate) use inspect::named_fields;
-pub(crate) use job::{Hold, Job, Slot, Stage, Terms};
-pub(crate) use matching::Judge;
-pub(crate) use pool::{Member, PoolState};
-use report::Flow;
+pub(crate) use job::{Hold, Holds, Job, Slot, Stage, Terms};
+use journal::Journal;
+pub(crate) use list::NONE;
+pub(crate) use pool::{Member, PoolState, Usage};
+pub(crate) use request::{Origin, Request, Review};
 pub use station::ResourceType;
-pub(crate) use station::{RoleState, StationState};
-pub(crate) use transitions::{Origin, Request};
+pub(crate) use station::{Figures, RoleState, StationState};
 
-use super::log::Journal;
+use crate::model::RawId;
+use crate::random::Key;
+use crate::state::Names;
+use crate::time::Time;
 
 #[doc(hidden)]
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub struct Engine {
+    /// That of the instance, which tells its claims from those of others.
+    pub(crate) key: Key,
+    pub(crate) task_limit: usize,
     /// The instance's path followed by a dot, or empty.
     pub(crate) prefix: String,
     pub(crate) pools: Vec<PoolState>,
@@ -45,70 +47,39 @@ pub struct Engine {
     pub(crate) has_doors: bool,
     pub(crate) has_joins: bool,
     pub(crate) has_interrupts: bool,
+    /// No individual has a later id.
+    pub(crate) last_member: Option<RawId>,
 
     pub(crate) jobs: Vec<Job>,
-    free_slots: Vec<Slot>,
+    pub(crate) free_slots: Vec<Slot>,
     pub(crate) cases: u64,
-    planned: u64,
-    starts: u64,
+    pub(crate) planned: u64,
+    pub(crate) starts: u64,
     /// The changes of duty since a task was last planned or started.
     pub(crate) fruitless_changes: u32,
     /// The tasks of this instant that have a patience, with their `order`.
     pub(crate) fresh: Vec<(Slot, u64)>,
     /// The blocked tasks whose successors all have a place.
-    unblocked: VecDeque<Slot>,
+    pub(crate) unblocked: VecDeque<Slot>,
 
     /// By case and station.
-    joins: BTreeMap<(u64, u32), Slot>,
-    /// If there are joins: each case's tasks that wait or run, and whether it has lost a branch.
-    branches: BTreeMap<u64, (u32, bool)>,
-    /// The cases whose joins can no longer complete.
-    lost_cases: Vec<u64>,
+    pub(crate) joins: BTreeMap<(u64, u32), Slot>,
+    /// Kept only if there are joins.
+    pub(crate) branches: Branches,
 
+    /// When the first task was planned.
+    pub(crate) opening: Option<Time>,
     /// The figures of a processing network.
     pub(crate) flow: Option<Flow>,
-    #[serde(skip)]
-    pub(crate) notes: Notes,
-    #[serde(skip)]
     pub(crate) journal: Option<Journal>,
 }
 
-/// What the effects of a step tell each other while they are described or checked, and may only read.
-/// Only the simulation's own thread does either.
-#[derive(Default)]
-pub(crate) struct Notes {
-    /// The cases that the plans described so far will open.
-    pub(crate) new_cases: Note,
-    /// A bit for each role that the present rule carries over.
-    pub(crate) carried: Note,
-    /// Whether it plans a successor with a blocking waiting room.
-    pub(crate) blocked: Note,
-}
-
-#[derive(Default)]
-pub(crate) struct Note(AtomicU64);
-
-impl Note {
-    #[inline]
-    pub(crate) fn get(&self) -> u64 {
-        self.0.load(Relaxed)
-    }
-
-    #[inline]
-    pub(crate) fn replace(&self, value: u64) -> u64 {
-        let before = self.get();
-        self.0.store(value, Relaxed);
-        before
-    }
-}
-
-impl Clone for Notes {
-    fn clone(&self) -> Self {
-        Self::default()
-    }
-}
-
 impl Engine {
+    /// The engine of the world that `names` describes.
+    pub(crate) fn of(names: &dyn Names) -> &Self {
+        names.world().part().expect("only a model with activities takes their changes")
+    }
+
     #[inline]
     pub(crate) fn job(&self, slot: Slot) -> &Job {
         &self.jobs[slot as usize]

@@ -1,26 +1,23 @@
 //! A pool: its units, who holds them, which are on duty, and the time spent so.
 
-use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::job::{Hold, Slot};
+use super::job::{EvictionOrder, Hold, Slot};
 use super::list::{Link, Linked, List};
 use super::station::ResourceType;
-use crate::activity::Shift;
+use crate::activity::terms::Shift;
 use crate::model::RawId;
 use crate::random::Dist;
 use crate::time::Time;
 
-/// Sorts running tasks as they are evicted: the least urgent first, and then the latest started.
-pub(super) type EvictionOrder = (Reverse<i32>, Reverse<u64>, Slot);
-
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub(crate) struct PoolState {
     pub(crate) name: String,
-    #[serde(skip)]
+    /// Known during the set-up, like `wraps`.
     pub(crate) resource: Option<ResourceType>,
+    pub(crate) wraps: bool,
     /// The position of the first pool of its type.
     pub(crate) kind: u32,
     /// The size in the present shift, what rules have added to it, and the most that it can ever be.
@@ -42,47 +39,49 @@ pub(crate) struct PoolState {
     pub(crate) members: Vec<Member>,
     pub(crate) positions: BTreeMap<RawId, u32>,
     /// The free members, longest idle first.
-    pub(super) idle: List<0>,
+    pub(crate) idle: List<0>,
     /// Kept only if its users can be evicted.
-    pub(super) running: Option<BTreeSet<EvictionOrder>>,
+    pub(crate) running: Option<BTreeSet<EvictionOrder>>,
 
     /// The units on duty.
     pub(crate) capacity: u32,
     /// The units held, except individuals that are off duty.
-    pub(super) held: u32,
-    pub(super) held_off_duty: u32,
-    pub(super) blocked: u32,
-    pub(super) usage: Usage,
+    pub(crate) held: u32,
+    pub(crate) held_off_duty: u32,
+    pub(crate) blocked: u32,
+    pub(crate) usage: Usage,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Member {
     pub(crate) name: String,
     pub(crate) object: RawId,
     pub(crate) holder: Option<Slot>,
     pub(crate) on_duty: bool,
     pub(crate) withdrawn: bool,
-    blocked: bool,
+    /// What `withdrawn` will be once the step is over.
+    pub(crate) excused: bool,
+    pub(crate) blocked: bool,
     link: Link,
-    pub(super) usage: Usage,
+    pub(crate) usage: Usage,
 }
 
 /// Units × ticks, up to `since`.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub(super) struct Usage {
-    pub(super) since: Time,
-    pub(super) on_duty: f64,
-    pub(super) busy: f64,
-    pub(super) overtime: f64,
-    pub(super) blocked: f64,
+pub(crate) struct Usage {
+    pub(crate) since: Time,
+    pub(crate) on_duty: f64,
+    pub(crate) busy: f64,
+    pub(crate) overtime: f64,
+    pub(crate) blocked: f64,
 }
 
 /// The units on duty, held on duty, held beyond that, and blocked on duty.
-pub(super) type Load = [u32; 4];
+pub(crate) type Load = [u32; 4];
 
 impl Usage {
     #[inline]
-    pub(super) fn advance(&mut self, now: Time, [on_duty, busy, overtime, blocked]: Load) {
+    pub(crate) fn advance(&mut self, now: Time, [on_duty, busy, overtime, blocked]: Load) {
         let ticks = (now.ticks() - self.since.ticks()) as f64;
         self.since = now;
         self.on_duty += f64::from(on_duty) * ticks;
@@ -95,15 +94,15 @@ impl Usage {
 impl Member {
     pub(crate) fn new(name: String, object: RawId) -> Self {
         let (holder, on_duty, withdrawn, blocked, link, usage) = Default::default();
-        Self { name, object, holder, on_duty, withdrawn, blocked, link, usage }
+        Self { name, object, holder, on_duty, withdrawn, excused: withdrawn, blocked, link, usage }
     }
 
-    pub(super) fn load(&self) -> Load {
+    pub(crate) fn load(&self) -> Load {
         let (on_duty, held) = (self.on_duty, self.holder.is_some());
         [on_duty, on_duty && held, !on_duty && held, on_duty && self.blocked].map(u32::from)
     }
 
-    fn is_idle(&self) -> bool {
+    pub(crate) fn is_idle(&self) -> bool {
         self.on_duty && self.holder.is_none()
     }
 }
@@ -129,13 +128,13 @@ impl PoolState {
     }
 
     #[inline]
-    pub(super) fn load(&self) -> Load {
+    pub(crate) fn load(&self) -> Load {
         let busy = self.held.min(self.capacity);
         [self.capacity, busy, self.held - busy + self.held_off_duty, self.blocked.min(busy)]
     }
 
     /// The units held beyond those on duty.
-    pub(super) fn excess(&self) -> u32 {
+    pub(crate) fn excess(&self) -> u32 {
         self.load()[2]
     }
 
@@ -163,7 +162,7 @@ impl PoolState {
     }
 
     #[inline]
-    pub(super) fn take(&mut self, hold: &Hold, holder: Slot, now: Time) {
+    pub(crate) fn take(&mut self, hold: &Hold, holder: Slot, now: Time) {
         self.advance(now);
         match hold.member() {
             None => self.held += hold.count,
@@ -172,7 +171,7 @@ impl PoolState {
     }
 
     #[inline]
-    pub(super) fn give_back(&mut self, hold: &Hold, now: Time) {
+    pub(crate) fn give_back(&mut self, hold: &Hold, now: Time) {
         self.advance(now);
         match hold.member() {
             None => self.held -= hold.count,
@@ -180,7 +179,7 @@ impl PoolState {
         }
     }
 
-    pub(super) fn set_blocked(&mut self, hold: &Hold, blocked: bool, now: Time) {
+    pub(crate) fn set_blocked(&mut self, hold: &Hold, blocked: bool, now: Time) {
         self.advance(now);
         match hold.member() {
             None if blocked => self.blocked += hold.count,
@@ -194,7 +193,7 @@ impl PoolState {
         (i64::from(size) + self.added).clamp(0, self.limit.into()) as u32
     }
 
-    fn has_failed(&self, unit: usize) -> bool {
+    pub(crate) fn has_failed(&self, unit: usize) -> bool {
         self.spells.get(unit).is_some_and(|spells| spells % 2 == 1)
     }
 
@@ -243,17 +242,12 @@ impl PoolState {
     }
 
     /// The most units that shifts and repairs can still put on duty.
-    pub(super) fn prospect(&self) -> u32 {
+    pub(crate) fn prospect(&self) -> u32 {
         let coming = (0..self.shifts.len() as u64).filter_map(|more| self.shift(self.shifts_begun + more));
         self.staffed(coming.map(|(_, size)| size).fold(self.size, u32::max))
     }
 
-    /// Its pending shift change, failures and repairs.
-    pub(super) fn routine_events(&self) -> usize {
-        usize::from(self.shift(self.shifts_begun).is_some()) + self.spells.len()
-    }
-
     pub(crate) fn track_running(&mut self) {
-        self.running = Some(BTreeSet::new());
+        self.running.get_or_insert_default();
     }
 }

@@ -8,8 +8,8 @@ use smallvec::SmallVec;
 
 use super::job::{BY_AGE, BY_CLASS, Job, Slot, Terms};
 use super::list::List;
-use crate::activity::Units;
-use crate::random::Dist;
+use crate::activity::terms::Units;
+use crate::random::{Dist, Key};
 use crate::stats::{Level, Tally};
 use crate::time::Time;
 
@@ -17,7 +17,7 @@ use crate::time::Time;
 type Class = (i32, i64);
 const PLAIN: Class = (0, 0);
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub(crate) struct StationState {
     pub(crate) name: String,
     /// The activity's position in the model's list, and its type's name.
@@ -44,23 +44,23 @@ pub(crate) struct StationState {
     pub(crate) feasible: bool,
 
     /// Most tasks have no priority or rank, and never touch the map.
-    pub(super) plain: List<BY_CLASS>,
-    pub(super) classes: BTreeMap<Class, List<BY_CLASS>>,
+    pub(crate) plain: List<BY_CLASS>,
+    pub(crate) classes: BTreeMap<Class, List<BY_CLASS>>,
     /// Those at the door if the waiting room blocks, else all that wait if there is one.
-    pub(super) by_age: List<BY_AGE>,
+    pub(crate) by_age: List<BY_AGE>,
     pub(crate) waiting: u32,
     pub(crate) at_door: u32,
     /// Those at the door that block nobody, and so cannot stay.
-    pub(super) strangers: u32,
-    pub(super) irregular: u32,
+    pub(crate) strangers: u32,
+    pub(crate) irregular: u32,
     pub(crate) running: u32,
     pub(crate) joining: u32,
     /// Unlike the statistic, it is never reset.
-    pub(super) planned: u64,
+    pub(crate) planned: u64,
     pub(crate) figures: Figures,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct RoleState {
     pub(crate) name: String,
     pub(crate) units: Units,
@@ -69,26 +69,25 @@ pub(crate) struct RoleState {
     /// The `kind` of the pools of its own type.
     pub(crate) kind: u32,
     /// During the set-up: the pool that replaces the one of its type.
-    #[serde(skip)]
     pub(crate) bound: Option<u32>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Figures {
-    pub(super) counts: Counts,
-    pub(super) queue_length: Level,
+    pub(crate) counts: Counts,
+    pub(crate) queue_length: Level,
     pub(crate) waiting_time: Tally,
     pub(crate) cycle_time: Tally,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Counts {
-    pub(super) planned: u64,
-    pub(super) started: u64,
-    pub(super) completed: u64,
-    pub(super) abandoned: u64,
-    pub(super) rejected: u64,
-    pub(super) preempted: u64,
+pub(crate) struct Counts {
+    pub(crate) planned: u64,
+    pub(crate) started: u64,
+    pub(crate) completed: u64,
+    pub(crate) abandoned: u64,
+    pub(crate) rejected: u64,
+    pub(crate) preempted: u64,
 }
 
 /// A type that stands for resources, during the set-up.
@@ -110,6 +109,16 @@ impl ResourceType {
 }
 
 impl StationState {
+    pub(crate) fn new(name: String, activity: u32, type_name: String, roles: Vec<RoleState>) -> Self {
+        let streams = Key::ROOT.with_text("station").with_text(&name).bits();
+        Self { name, activity, type_name, streams, roles, ..Self::default() }
+    }
+
+    /// The pools of all its roles, with repeats.
+    pub(crate) fn pools(&self) -> impl Iterator<Item = usize> {
+        self.roles.iter().flat_map(|role| &role.pools).map(|pool| *pool as usize)
+    }
+
     #[inline]
     pub(crate) fn units(&self, terms: &Terms, role: usize) -> Units {
         let own = terms.units.iter().rfind(|(own, _)| usize::from(*own) == role);
@@ -131,7 +140,7 @@ impl StationState {
     }
 
     #[inline]
-    pub(super) fn head(&self) -> Option<Slot> {
+    pub(crate) fn head(&self) -> Option<Slot> {
         let end = |list: List<BY_CLASS>| if self.lifo { list.last() } else { list.first() };
         if self.classes.is_empty() {
             return end(self.plain);
@@ -141,7 +150,7 @@ impl StationState {
     }
 
     /// The waiting tasks, head first.
-    pub(super) fn queue<'a>(&'a self, jobs: &'a [Job]) -> impl Iterator<Item = Slot> + 'a {
+    pub(crate) fn queue<'a>(&'a self, jobs: &'a [Job]) -> impl Iterator<Item = Slot> + 'a {
         let (urgent, others) = (self.classes.range(..PLAIN), self.classes.range(PLAIN..));
         let lists = urgent.map(|(_, list)| *list).chain([self.plain]).chain(others.map(|(_, list)| *list));
         lists.flat_map(|list| list.iter(jobs, self.lifo))
@@ -154,13 +163,14 @@ impl StationState {
 
     /// Puts a task where the time of its planning entitles it to be.
     #[inline]
-    pub(super) fn enqueue(&mut self, jobs: &mut [Job], slot: Slot, now: Time) {
-        let job = &jobs[slot as usize];
+    pub(crate) fn enqueue(&mut self, jobs: &mut [Job], slot: Slot, now: Time) {
+        let job = &mut jobs[slot as usize];
+        job.irregular = !job.holds.is_empty() || !job.terms.units.is_empty();
         let (class, by_age) = ((job.terms.priority, job.terms.rank), self.lists_by_age(job));
         self.waiting += 1;
         self.at_door += u32::from(job.at_door);
         self.strangers += u32::from(job.at_door && job.blocks.is_none());
-        self.irregular += u32::from(job.is_irregular());
+        self.irregular += u32::from(job.irregular);
         let list = if class == PLAIN { &mut self.plain } else { self.classes.entry(class).or_default() };
         list.insert(jobs, slot, self.lifo, |job| job.order);
         if by_age {
@@ -171,11 +181,11 @@ impl StationState {
 
     /// Takes a task out, once it has left the door.
     #[inline]
-    pub(super) fn dequeue(&mut self, jobs: &mut [Job], slot: Slot, now: Time) {
+    pub(crate) fn dequeue(&mut self, jobs: &mut [Job], slot: Slot, now: Time) {
         let job = &jobs[slot as usize];
         let class = (job.terms.priority, job.terms.rank);
         self.waiting -= 1;
-        self.irregular -= u32::from(job.is_irregular());
+        self.irregular -= u32::from(job.irregular);
         if self.lists_by_age(job) {
             self.by_age.remove(jobs, slot);
         }
@@ -191,7 +201,7 @@ impl StationState {
     }
 
     /// Lets a task in from the door, and returns the task that it blocked.
-    pub(super) fn let_in(&mut self, jobs: &mut [Job], slot: Slot, now: Time) -> Option<Slot> {
+    pub(crate) fn let_in(&mut self, jobs: &mut [Job], slot: Slot, now: Time) -> Option<Slot> {
         self.by_age.remove(jobs, slot);
         let job = &mut jobs[slot as usize];
         job.at_door = false;
@@ -202,7 +212,7 @@ impl StationState {
     }
 
     /// The tasks that the waiting room turns away, newest first.
-    pub(super) fn overflow<'a>(&'a self, jobs: &'a [Job]) -> impl Iterator<Item = Slot> + 'a {
+    pub(crate) fn overflow<'a>(&'a self, jobs: &'a [Job]) -> impl Iterator<Item = Slot> + 'a {
         let excess = match self.room {
             Some(room) if !self.blocking => self.waiting.saturating_sub(room),
             _ => self.strangers,

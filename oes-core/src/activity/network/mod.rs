@@ -32,10 +32,9 @@ use serde::{Deserialize, Serialize};
 
 pub use nodes::{Arrivals, Destination, EntryNode, ExitNode, ProcessingNode, Source, check};
 
-use super::kinds::{HasActivities, HasActivity};
-use super::leave::{Narrator, outline_change};
-use super::{Activity, ActivityRules, Plan, Task};
-use crate::effect::{Agenda, Effects, Left, Outcome, Right};
+use super::Activity;
+use super::declare::{ActivityRules, HasActivities, HasActivity, Narrator, Plan, Task, outline_change};
+use crate::effect::{Account, Agenda, Effects, Left, Right};
 use crate::model::outline::EventOutline;
 use crate::model::{Context, Event, Exogenous, HasEvent, HasObject, Id, Recurrence, Rule};
 use crate::state::{Value, World};
@@ -143,13 +142,13 @@ impl<M: HasActivities> Effects<M> for Passage {
         outline_change(outline, "Network", "count");
     }
 
-    fn describe(&self, world: &World<M>, _: Time, outcome: &mut Outcome) {
+    fn describe(&self, world: &World<M>, account: &mut Account) {
         let (verb, arguments) = match *self {
             Self::In => ("enter", Vec::new()),
             Self::Out(time) => ("exit", vec![Value::Time(time)]),
             Self::Lost => ("lose", Vec::new()),
         };
-        Narrator::new(world, outcome).change(format!("{}network", world.prefix), verb, arguments);
+        Narrator::new(world, account).change(format!("{}network", world.head.prefix), verb, arguments);
     }
 
     #[inline]

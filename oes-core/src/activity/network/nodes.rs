@@ -7,7 +7,6 @@ use super::{Entry, Network, Processing, Server};
 use crate::activity::{ArrivalRate, Pool, PoolSetup, Station, StationSetup};
 use crate::model::{Context, Error, HasObject, Id, Init, Model, Object};
 use crate::random::Dist;
-use crate::state::Part;
 use crate::stats::{Counter, Tally};
 
 /// When items arrive at an entry node. A [`Dist`] and an [`ArrivalRate`] convert into it.
@@ -37,26 +36,26 @@ impl From<ArrivalRate> for Arrivals {
 /// A node where items come in. It reports `arrived`.
 #[derive(Debug, Object, Clone, Serialize, Deserialize)]
 pub struct EntryNode {
-    pub(super) arrivals: Arrivals,
-    pub(super) routes: Routes,
-    pub(super) arrived: Counter,
+    pub(crate) arrivals: Arrivals,
+    pub(crate) routes: Routes,
+    pub(crate) arrived: Counter,
 }
 
 /// A node where items wait for a server and are processed. It has the statistics of an activity, and its
 /// pool is named as `lathe.servers`.
 #[derive(Debug, Object, Clone, Serialize, Deserialize)]
 pub struct ProcessingNode {
-    pub(super) station: Station<Processing>,
+    pub(crate) station: Station<Processing>,
     servers: Pool<Server>,
-    pub(super) duration: Dist,
-    pub(super) routes: Routes,
+    pub(crate) duration: Dist,
+    pub(crate) routes: Routes,
 }
 
 /// A node where items leave. It reports `departed` and `time_in_system`.
 #[derive(Debug, Object, Clone, Serialize, Deserialize)]
 pub struct ExitNode {
-    pub(super) departed: Counter,
-    pub(super) time_in_system: Tally,
+    pub(crate) departed: Counter,
+    pub(crate) time_in_system: Tally,
 }
 
 macro_rules! node_choice {
@@ -89,10 +88,10 @@ node_choice! {
 /// The next nodes, with their weights.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(transparent)]
-pub(super) struct Routes(Vec<(Destination, f64)>);
+pub(crate) struct Routes(Vec<(Destination, f64)>);
 
 impl Routes {
-    pub(super) fn choose<M: Model>(&self, cx: &Context<'_, M>) -> Destination {
+    pub(crate) fn choose<M: Model>(&self, cx: &Context<'_, M>) -> Destination {
         let mut left = if self.0.len() > 1 { cx.rng().random::<f64>() * self.total() } else { 0.0 };
         let mut chosen = self.0[0].0;
         for &(next, weight) in self.0.iter().filter(|(_, weight)| *weight > 0.0) {
@@ -172,7 +171,7 @@ impl<M: Network> Init<M> {
 
 fn check_routes<M: HasObject<T>, T: Object>(init: &Init<M>, routes: fn(&T) -> &Routes) -> Result<(), Error> {
     let store = M::store(&init.parts);
-    let name = |id| store.name_of(&init.prefix, std::any::type_name::<T>(), Id::raw(id)).unwrap_or_default();
+    let name = |id| store.register.name(&init.head.prefix, Id::raw(id));
     store.iter().try_for_each(|(id, node)| routes(node).check(&name(id)))
 }
 

@@ -1,54 +1,27 @@
 //! Planning a task: what a rule can say about it.
 
+mod check;
 mod effect;
+mod enter;
+mod narrate;
+mod split;
 
-use std::fmt;
 use std::marker::PhantomData;
 
-use super::engine::{Origin, Request, Terms};
-use super::{Activity, Case, Needs, Role, Station, Units};
+use super::declare::{Activity, Case, Needs, Plan, Role, Station};
+use super::engine::Origin;
+use super::queue::bad_patience;
+use super::terms::Units;
 use crate::model::Error;
-use crate::time::IntoTime;
+use crate::time::{IntoTime, Time, TimeError};
 
-pub use effect::Split;
-
-/// The change that plans a task of the activity `A`: [`Activity::plan`] or [`Task::then`](super::Task::then).
-///
-/// `Before` is the predecessor's activity and `Carried` lists the resource types carried over, which is how
-/// diagrams know them.
-#[must_use = "a task is only planned if a rule returns this change"]
-pub struct Plan<A, Before = (), Carried = ()> {
-    fields: Option<A>,
-    order: Order,
-    types: PhantomData<fn() -> (Before, Carried)>,
-}
-
-/// The part of a plan that does not depend on its types.
-struct Order {
-    request: Request,
-    mistake: Option<Error>,
-    /// Whether an allocation and a queue check follow, as found in the state before the step.
-    follow_ups: (bool, bool),
-}
+pub use split::Split;
 
 impl<A: Activity, Before, Carried> Plan<A, Before, Carried> {
-    #[inline]
-    pub(super) fn new(fields: A, origin: Origin) -> Self {
-        let request = Request {
-            origin,
-            station: None,
-            terms: Terms::default(),
-            branches: None,
-            carried: Default::default(),
-        };
-        let order = Order { request, mistake: None, follow_ups: (false, false) };
-        Self { fields: Some(fields), order, types: PhantomData }
-    }
-
     /// Sets the priority. Lower goes first; the default is the predecessor's, or else 0.
     #[inline]
     pub fn priority(mut self, priority: i32) -> Self {
-        self.order.request.terms.priority = priority;
+        self.request.terms.priority = priority;
         self
     }
 
@@ -57,40 +30,42 @@ impl<A: Activity, Before, Carried> Plan<A, Before, Carried> {
     pub fn rank(mut self, rank: impl Into<f64>) -> Self {
         let rank = rank.into();
         if rank.is_nan() {
-            self.order.mistake = Some(Error::model(format!("the rank of a {} is NaN", A::type_name())));
+            self.request.mistake = Some(Error::model(format!("the rank of a {} is NaN", A::type_name())));
         }
         // Adding zero makes one rank of both zeros. Negative floats sort backwards by their bits.
         let bits = (rank + 0.0).to_bits() as i64;
-        self.order.request.terms.rank = if bits < 0 { bits ^ i64::MAX } else { bits };
+        self.request.terms.rank = if bits < 0 { bits ^ i64::MAX } else { bits };
         self
     }
 
-    /// Sets how long the task waits for its first start, in place of the station's patience.
+    /// Sets how long the task waits for its first start, in place of the station's patience. A
+    /// deadline past the range of the clock never comes.
     #[inline]
     pub fn patience(mut self, patience: impl IntoTime) -> Self {
         match patience.into_time() {
-            Ok(patience) => self.order.request.terms.patience = Some(patience),
-            Err(why) => self.order.mistake = Some(super::patience::bad_patience(&A::type_name(), why)),
+            Ok(patience) => self.request.terms.patience = Some(patience),
+            Err(TimeError::OutOfRange(_)) => self.request.terms.patience = Some(Time::MAX),
+            Err(why) => self.request.mistake = Some(bad_patience(&A::type_name(), why)),
         }
         self
     }
 
     /// Sets how many units this task takes in a role.
     pub fn units<T>(mut self, role: Role<A, T>, units: impl Into<Units>) -> Self {
-        self.order.request.terms.units.push((role.index, units.into()));
+        self.request.terms.units.push((role.index, units.into()));
         self
     }
 
     /// Sends the task to one of the activity's [stations](crate::model::Init::station).
     #[inline]
     pub fn at_station(mut self, station: Station<A>) -> Self {
-        self.order.request.station = Some(station.index);
+        self.request.station = Some(station.index);
         self
     }
 
     /// Sets how many branches of this case the [join](super::StationSetup::join) waits for.
     pub fn branches(mut self, count: u32) -> Self {
-        self.order.request.branches = Some(count);
+        self.request.branches = Some(count);
         self
     }
 
@@ -107,8 +82,8 @@ impl<A: Activity, Before, Carried> Plan<A, Before, Carried> {
     /// As [`carry`](Self::carry), for an activity with several roles of that type.
     #[inline]
     pub fn carry_as<T>(mut self, from: Role<Before, T>, to: Role<A, T>) -> Plan<A, Before, (Carried, T)> {
-        self.order.request.carried.push((from.index, to.index));
-        Plan { fields: self.fields, order: self.order, types: PhantomData }
+        self.request.carried.push((from.index, to.index));
+        Plan { fields: self.fields, request: self.request, types: PhantomData }
     }
 }
 
@@ -116,22 +91,16 @@ impl<A: Activity> Plan<A> {
     /// Continues a case instead of opening one, for instance after a plain event between two activities.
     #[inline]
     pub fn in_case(mut self, case: Case) -> Self {
-        self.order.request.origin = Origin::Case(case.number());
+        self.request.origin = Origin::Case(case.number());
         self
     }
 
     /// Plans another task in parallel, in the same case.
     pub fn and<B: Activity>(self, other: Plan<B>) -> Split<Self, B> {
-        let origin = match self.order.request.origin {
+        let origin = match self.request.origin {
             Origin::NewCase => Origin::LatestCase,
             origin => origin,
         };
         Split::new(self, other, origin)
-    }
-}
-
-impl<A, Before, Carried> fmt::Debug for Plan<A, Before, Carried> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Plan").field(&self.order.request).finish()
     }
 }

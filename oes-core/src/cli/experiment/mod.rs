@@ -12,9 +12,9 @@ pub(super) use self::options::ExperimentOptions;
 use self::slurm::SlurmOptions;
 use super::failure::tell;
 use super::options::{Format, RunOptions};
-use super::{Failure, Invocation};
+use super::{Failure, Invocation, Offer};
 use crate::experiment::{Experiment, FailedReplication, Results, Shard, Summary};
-use crate::model::{Error, Model};
+use crate::model::Error;
 
 #[derive(Args)]
 pub(super) struct Arguments {
@@ -48,21 +48,13 @@ pub(super) struct MergeArguments {
     baseline: Vec<(String, String)>,
 }
 
-pub(super) fn execute<M: Model>(
+pub(super) fn execute(
+    model: Offer,
     arguments: &Arguments,
     invocation: &Invocation,
     out: &mut dyn Write,
 ) -> Result<(), Failure> {
-    let experiment = arguments.experiment.experiment(&arguments.run, Experiment::on_grid::<M>)?;
-    conduct(experiment, arguments, invocation, out)
-}
-
-fn conduct(
-    experiment: Experiment,
-    arguments: &Arguments,
-    invocation: &Invocation,
-    out: &mut dyn Write,
-) -> Result<(), Failure> {
+    let experiment = arguments.experiment.experiment(model, &arguments.run)?;
     let results = match (&arguments.out, arguments.shard, arguments.slurm.slurm) {
         (None, ..) => experiment.run()?,
         (Some(folder), None, None) => experiment.run_in(folder)?,

@@ -5,9 +5,10 @@ use std::io::IsTerminal;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use crate::cli::Offer;
 use crate::cli::options::{RunOptions, assignment};
 use crate::experiment::{Experiment, Grid, Precision, Summary};
-use crate::model::{Error, Model};
+use crate::model::Error;
 
 #[derive(Args)]
 #[command(next_help_heading = "Experiment")]
@@ -40,8 +41,8 @@ impl ExperimentOptions {
     }
 
     /// Runs the experiment. Pass the summary to [`conclude`](super::conclude) once it has been written.
-    pub(in crate::cli) fn summary<M: Model>(&self, run: &RunOptions) -> Result<Summary, Error> {
-        let results = self.experiment(run, Experiment::on_grid::<M>)?.run()?;
+    pub(in crate::cli) fn summary(&self, model: Offer, run: &RunOptions) -> Result<Summary, Error> {
+        let results = self.experiment(model, run)?.run()?;
         Ok(results.summary())
     }
 
@@ -50,11 +51,7 @@ impl ExperimentOptions {
     }
 
     /// The experiment, with a progress bar that clears when it is dropped.
-    pub(super) fn experiment(
-        &self,
-        run: &RunOptions,
-        on_grid: fn(&Grid) -> Result<Experiment, Error>,
-    ) -> Result<Experiment, Error> {
+    pub(super) fn experiment(&self, model: Offer, run: &RunOptions) -> Result<Experiment, Error> {
         if run.replication.is_some() {
             return Err(Error::input("--replication picks the one replication of a single run")
                 .with_help("an experiment takes their number: --replications N"));
@@ -62,7 +59,8 @@ impl ExperimentOptions {
         let shared = Grid::new(run.parameters.scenario()?);
         let grid = self.vary.iter().fold(shared, |grid, (name, values)| grid.vary(name, values));
         grid.check_size(self.replications.max(self.max_replications).unwrap_or(1))?;
-        let mut experiment = on_grid(&grid)?.with_settings(run.settings()).until(run.until());
+        let mut experiment =
+            Experiment::on_any_grid(model.blueprint, &grid)?.with_settings(run.settings()).until(run.until());
         let baseline = experiment.position(&self.baseline)?;
         experiment = self
             .precision

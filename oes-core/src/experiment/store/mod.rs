@@ -15,7 +15,7 @@ pub use shard::Shard;
 
 use super::ledger::Ledger;
 use super::{Design, Results};
-use crate::kernel::checkpoint::atomic::Draft;
+use crate::checkpoint::atomic::Draft;
 use crate::model::Error;
 
 const MANIFEST: &str = "experiment.json";

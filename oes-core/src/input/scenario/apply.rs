@@ -10,32 +10,43 @@ use super::file::index_of;
 use super::node::{Fault, Node, Reading};
 use super::{Setting, UNSET, to_table};
 use crate::input::{InputError, text};
-use crate::model::Params;
+use crate::model::{AnyParams, Params, ParamsKind};
 use crate::random::suggest::excerpt;
 
 /// The most steps in a dotted name.
 const DEEPEST: usize = 32;
 
-pub(super) fn params<P: Params>(settings: &[Setting]) -> Result<P, InputError> {
-    let defaults = defaults::<P>()?;
+/// How to get the parameters of a model, whatever their type.
+pub(crate) struct Reader {
+    pub(crate) kind: ParamsKind,
+    read: fn(Node<'_>) -> Result<Box<dyn AnyParams>, Fault>,
+}
+
+impl Reader {
+    pub(crate) const fn of<P: Params>() -> Self {
+        Self { kind: ParamsKind::of::<P>(), read: |node| Ok(Box::new(P::deserialize(node)?)) }
+    }
+}
+
+pub(super) fn params(reader: &Reader, settings: &[Setting]) -> Result<Box<dyn AnyParams>, InputError> {
+    let defaults = (reader.kind.defaults)();
+    let defaults =
+        defaults.map_err(|cause| InputError::new(format!("the model has a bad default: {cause}")))?;
     if settings.is_empty() {
         return Ok(defaults);
     }
-    read(settings, to_table(&defaults)?).map_err(|fault| explain(fault, settings))
+    read(reader, settings, to_table(&*defaults, reader.kind.fields)?)
+        .map_err(|fault| explain(fault, settings))
 }
 
-pub(super) fn defaults<P: Params>() -> Result<P, InputError> {
-    P::defaults().map_err(|cause| InputError::new(format!("the model has a bad default: {cause}")))
-}
-
-fn read<P: Params>(settings: &[Setting], defaults: Table) -> Result<P, Fault> {
-    if P::FIELDS.is_empty() {
+fn read(reader: &Reader, settings: &[Setting], defaults: Table) -> Result<Box<dyn AnyParams>, Fault> {
+    if reader.kind.fields.is_empty() {
         return Err(Fault::new("the model has no parameters").at(&path_of(&settings[0])));
     }
     let (given, reading) = combine(settings, &defaults)?;
-    let params = P::deserialize(Node::root(&given, &Value::Table(defaults), &reading))?;
+    let params = (reader.read)(Node::root(&given, &Value::Table(defaults), &reading))?;
     // Serde drops unknown keys from what it buffers, as for an untagged enum, so see what has survived.
-    if let Ok(kept) = to_table(&params) {
+    if let Ok(kept) = to_table(&*params, reader.kind.fields) {
         let kept = Value::Table(kept);
         for path in reading.buffered.take() {
             if let (Some(given), Some(kept)) = (descend(&given, &path), descend(&kept, &path)) {

@@ -12,12 +12,17 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
+pub(crate) use self::apply::Reader;
 use self::file::Source;
+#[cfg(feature = "cli")]
+pub(crate) use self::write::any_scenario_text;
 #[cfg(feature = "experiment")]
 pub(crate) use self::write::scenario_table;
 pub use self::write::scenario_text;
 use super::InputError;
-use crate::model::Params;
+use crate::encoding::AnyValue;
+use crate::model::params::{self, ParamInfo};
+use crate::model::{AnyParams, Params};
 
 /// The value that unsets an optional parameter, as TOML has no null.
 const UNSET: &str = "none";
@@ -60,9 +65,9 @@ impl Scenario {
 
     /// The scenario that gives `params`.
     #[cfg(feature = "cli")]
-    pub(crate) fn of<P: Params>(params: &P) -> Result<Self, InputError> {
+    pub(crate) fn of(reader: &Reader, params: &dyn AnyParams) -> Result<Self, InputError> {
         let setting = |(name, value)| Setting { name, value, source: None };
-        Ok(Self { settings: scenario_table(params)?.into_iter().map(setting).collect() })
+        Ok(Self { settings: scenario_table(reader, params)?.into_iter().map(setting).collect() })
     }
 
     /// Sets a parameter as `--set name=text` does: `text` is a TOML value, and anything else is a string.
@@ -90,7 +95,11 @@ impl Scenario {
     ///
     /// An unknown name or a bad value is an error that names the parameter and where it was set.
     pub fn params<P: Params>(&self) -> Result<P, InputError> {
-        apply::params(&self.settings)
+        Ok(params::typed(&*self.any_params(&const { Reader::of::<P>() })?))
+    }
+
+    pub(crate) fn any_params(&self, reader: &Reader) -> Result<Box<dyn AnyParams>, InputError> {
+        apply::params(reader, &self.settings)
     }
 
     fn push(&mut self, setting: Setting) {
@@ -100,12 +109,12 @@ impl Scenario {
 }
 
 /// The values of the parameters that are set.
-pub(super) fn to_table<P: Params>(params: &P) -> Result<Table, InputError> {
+pub(super) fn to_table(params: &dyn AnyParams, fields: &[ParamInfo]) -> Result<Table, InputError> {
     // `()` is not a table to serde.
-    if P::FIELDS.is_empty() {
+    if fields.is_empty() {
         return Ok(Table::new());
     }
-    Table::try_from(params)
+    Table::try_from(params as AnyValue<'_>)
         .map_err(|error| InputError::new(format!("the parameters have no TOML form: {error}")))
 }
 

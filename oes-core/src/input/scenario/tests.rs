@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 use tempfile::{TempDir, tempdir};
 
 use crate::input::{DataFile, InputError, Scenario, scenario_text};
-use crate::model::{ParamInfo, Params};
+use crate::model::Params;
+use crate::model::params::ParamInfo;
 use crate::random::Dist;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -3,24 +3,29 @@
 use toml::{Table, Value};
 
 use super::file::{VERSION, VERSION_KEY};
-use super::{Setting, UNSET, apply, to_table};
+use super::{Reader, Setting, UNSET, apply, to_table};
 use crate::input::{InputError, data_file};
-use crate::model::{ParamInfo, Params};
+use crate::model::params::ParamInfo;
+use crate::model::{AnyParams, Params};
 
 /// A scenario file that sets every parameter to its value in `params`, under its doc comment.
 ///
 /// An option that is unset, as it is by default, appears as a comment. Data files appear as absolute paths,
 /// so the text can be saved in any folder. It is an error if the text would not read back as `params`.
 pub fn scenario_text<P: Params>(params: &P) -> Result<String, InputError> {
-    Ok(render(&scenario_table(params)?, P::FIELDS))
+    any_scenario_text(&const { Reader::of::<P>() }, params)
+}
+
+pub(crate) fn any_scenario_text(reader: &Reader, params: &dyn AnyParams) -> Result<String, InputError> {
+    Ok(render(&scenario_table(reader, params)?, reader.kind.fields))
 }
 
 /// The values of [`scenario_text`].
-pub(crate) fn scenario_table<P: Params>(params: &P) -> Result<Table, InputError> {
-    let written = |params: &P| data_file::recording(|| to_table(params)).0;
+pub(crate) fn scenario_table(reader: &Reader, params: &dyn AnyParams) -> Result<Table, InputError> {
+    let written = |params: &dyn AnyParams| data_file::recording(|| to_table(params, reader.kind.fields)).0;
     let read_back = |table: &Table| {
         let setting = |(name, value)| Setting { name, value, source: None };
-        written(&apply::params::<P>(&Vec::from_iter(table.clone().into_iter().map(setting)))?)
+        written(&*apply::params(reader, &Vec::from_iter(table.clone().into_iter().map(setting)))?)
     };
     let wanted = written(params)?;
     let mut table = wanted.clone();

@@ -6,7 +6,8 @@ use minijinja::value::Serde;
 use minijinja::{Environment, context};
 use serde_json::{Value, json};
 
-use crate::model::{Error, ParamInfo};
+use crate::model::Error;
+use crate::model::params::ParamInfo;
 
 const TEMPLATES: [(&str, &str); 3] = [
     ("base.html", include_str!("base.html")),
@@ -25,6 +26,11 @@ const EXPERIMENT_SCRIPT: &str = concat!(include_str!("axes.js"), include_str!("i
 pub(super) fn render(template: &str, content: &Value) -> Result<String, Error> {
     let fill = || {
         let mut environment = Environment::new();
+        environment.add_filter("length", |list: minijinja::Value| list.len());
+        environment.add_filter("number", |number: f64| number.to_string());
+        environment.add_filter("split", |text: String, at: String| {
+            Vec::from_iter(text.split(&at).map(str::to_owned))
+        });
         TEMPLATES.into_iter().try_for_each(|(name, source)| environment.add_template(name, source))?;
         environment.get_template(template)?.render(context! {
             page => Serde(content),

@@ -1,10 +1,10 @@
 //! oes, on its shipped example models where it has one.
 
-use crate::examples::hold::{Hold as HoldModel, HoldParams};
-use crate::examples::mm1::{Mm1, Mm1Params};
+use oes_examples::events::hold::{Hold as HoldModel, HoldParams};
+use oes_examples::events::mm1::{Mm1, Mm1Params};
 use oes_core::prelude::*;
 
-use crate::examples::service_desk::{DeskParams, ServiceDesk};
+use oes_examples::activities::service_desk::{DeskParams, ServiceDesk};
 use crate::job::{Job, Outcome};
 use crate::models::{Delay, Hold, MM1, SERVICE_DESK};
 

@@ -4,7 +4,7 @@ use oes_core::prelude::*;
 use oes_core::rand_distr::StandardNormal;
 
 use super::{medians, seconds};
-use crate::examples::life::{Cell, Life, LifeParams, Pattern};
+use oes_examples::events::life::{Cell, Life, LifeParams, Pattern};
 use crate::harness::Effort;
 
 /// Steps before the timing, in which buffers reach their size.

@@ -4,7 +4,7 @@ use oes_core::experiment::Experiment;
 use oes_core::prelude::*;
 
 use super::{medians, seconds};
-use crate::examples::mm1::{Mm1, Mm1Params};
+use oes_examples::events::mm1::{Mm1, Mm1Params};
 use crate::harness::Effort;
 
 const REPLICATIONS: u64 = 20_000;

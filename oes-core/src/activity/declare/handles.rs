@@ -1,0 +1,94 @@
+//! References to pools, stations and cases, which variables, objects and events can keep.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::marker::PhantomData;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::activity::engine::{PoolState, StationState};
+use crate::model::{Error, RawId};
+
+/// The tasks that follow from one first task. Cases are numbered from 1 in the order of their planning.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Case(pub(crate) u64);
+
+impl Case {
+    /// The number in traces and logs.
+    #[inline]
+    pub fn number(self) -> u64 {
+        self.0
+    }
+}
+
+macro_rules! handle {
+    ($(#[$doc:meta])* $Name:ident<$T:ident>, $State:ty) => {
+        $(#[$doc])*
+        pub struct $Name<$T> {
+            pub(crate) index: u32,
+            of: PhantomData<fn() -> $T>,
+        }
+
+        impl<$T> $Name<$T> {
+            pub(crate) fn new(index: u32) -> Self {
+                Self { index, of: PhantomData }
+            }
+        }
+
+        impl<$T> Clone for $Name<$T> {
+            fn clone(&self) -> Self {
+                *self
+            }
+        }
+
+        impl<$T> Copy for $Name<$T> {}
+
+        impl<$T> PartialEq for $Name<$T> {
+            fn eq(&self, other: &Self) -> bool {
+                self.index == other.index
+            }
+        }
+
+        impl<$T> Eq for $Name<$T> {}
+
+        impl<$T> Hash for $Name<$T> {
+            fn hash<H: Hasher>(&self, hasher: &mut H) {
+                self.index.hash(hasher);
+            }
+        }
+
+        impl<$T> fmt::Debug for $Name<$T> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_tuple(stringify!($Name)).field(&self.index).finish()
+            }
+        }
+
+        impl<$T> Serialize for $Name<$T> {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                RawId(self.index.into()).serialize_as::<$State, S>(serializer)
+            }
+        }
+
+        impl<'de, $T> Deserialize<'de> for $Name<$T> {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                u32::deserialize(deserializer).map(Self::new)
+            }
+        }
+    };
+}
+
+handle! {
+    /// Refers to a pool of resources of the type `T`; see [`Init::pool`](crate::model::Init::pool).
+    Pool<T>, PoolState
+}
+
+handle! {
+    /// Refers to a queue of the activity `A`, with its pools and settings; see
+    /// [`Init::station`](crate::model::Init::station).
+    Station<A>, StationState
+}
+
+#[cold]
+pub(crate) fn foreign(what: &str) -> Error {
+    Error::model(format!("this {what} belongs to another model"))
+}

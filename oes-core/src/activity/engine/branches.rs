@@ -1,0 +1,69 @@
+//! Follows the branches of each case, to tell when its joins wait in vain.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+/// A branch that completes without a successor may come back through a plain event, or may have ended. So
+/// many cases are remembered that have only such branches.
+const MOST_DORMANT: usize = 65_536;
+
+#[derive(Clone, Default)]
+pub(crate) struct Branches {
+    pub(crate) cases: BTreeMap<u64, Tracks>,
+    /// Those of which no task waits or runs.
+    dormant: BTreeSet<u64>,
+    /// The cases whose joins can no longer complete.
+    pub(crate) hopeless: Vec<u64>,
+}
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Tracks {
+    /// The tasks that wait or run.
+    pub(crate) live: u32,
+    /// Whether one was abandoned or rejected without a successor.
+    pub(crate) lost: bool,
+    /// The branches that completed without a successor, and have not come back.
+    pub(crate) away: u32,
+}
+
+impl Branches {
+    pub(crate) fn new(cases: BTreeMap<u64, Tracks>, hopeless: Vec<u64>) -> Self {
+        let dormant = cases.iter().filter(|(_, tracks)| tracks.live == 0).map(|(case, _)| *case).collect();
+        Self { cases, dormant, hopeless }
+    }
+
+    pub(crate) fn is_lost(&self, case: u64) -> bool {
+        self.cases.get(&case).is_some_and(|tracks| tracks.lost)
+    }
+
+    /// A branch begins to wait, or else has reached a join that waits for more.
+    pub(crate) fn enter(&mut self, case: u64, waits: bool, comes_back: bool) {
+        self.dormant.remove(&case);
+        let tracks = self.cases.entry(case).or_default();
+        tracks.live += u32::from(waits);
+        tracks.away = tracks.away.saturating_sub(comes_back.into());
+        self.settle(case);
+    }
+
+    pub(crate) fn leave(&mut self, case: u64, completed: bool, continued: bool) {
+        let Some(tracks) = self.cases.get_mut(&case) else { return };
+        tracks.live = tracks.live.saturating_sub(1);
+        tracks.lost |= !completed && !continued;
+        tracks.away = tracks.away.saturating_add((completed && !continued).into());
+        self.settle(case);
+    }
+
+    fn settle(&mut self, case: u64) {
+        let Some(&Tracks { live: 0, lost, away }) = self.cases.get(&case) else { return };
+        self.hopeless.extend(lost.then_some(case));
+        // A lone branch that comes back misses no other.
+        let forgotten = if away > u32::from(!lost) {
+            self.dormant.insert(case);
+            if self.dormant.len() > MOST_DORMANT { self.dormant.pop_first() } else { None }
+        } else {
+            Some(case)
+        };
+        forgotten.map(|case| self.cases.remove(&case));
+    }
+}

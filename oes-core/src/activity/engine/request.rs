@@ -1,0 +1,47 @@
+//! What a plan asks of the engine.
+
+use smallvec::SmallVec;
+
+use super::job::{Slot, Terms};
+use crate::activity::terms::TaskOutcome;
+use crate::model::Error;
+
+/// Where a planned task comes from.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Origin {
+    NewCase,
+    /// The case that the plan before it has opened.
+    LatestCase,
+    Case(u64),
+    /// The last rule of another task.
+    After(Slot, TaskOutcome),
+}
+
+/// A plan, without the user's fields.
+#[derive(Debug)]
+pub(crate) struct Request {
+    pub(crate) origin: Origin,
+    pub(crate) station: Option<u32>,
+    pub(crate) terms: Terms,
+    pub(crate) branches: Option<u32>,
+    /// The predecessor's role, and the role that its units fill next.
+    pub(crate) carried: SmallVec<[(u8, u8); 4]>,
+    pub(crate) mistake: Option<Error>,
+    /// As found in the state before the step.
+    pub(crate) review: Review,
+}
+
+/// Which of the events that look at the queues follow a change.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Review {
+    pub(crate) allocation: bool,
+    pub(crate) overflow: bool,
+}
+
+impl Request {
+    #[inline]
+    pub(crate) fn new(origin: Origin) -> Self {
+        let (terms, carried, review) = Default::default();
+        Self { origin, station: None, terms, branches: None, carried, mistake: None, review }
+    }
+}

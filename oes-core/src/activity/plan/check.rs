@@ -1,0 +1,180 @@
+//! What is wrong with a plan, and its claims on the units that it carries over.
+
+use crate::activity::engine::{Engine, Hold, Holds, Origin, Request, Review, Slot, StationState};
+use crate::effect::{Audit, ChangeRecord, Explain, Op, Operation, Place};
+use crate::model::{Error, ErrorKind, RawId};
+use crate::state::{Names, Value};
+
+/// Tells the claims on tasks from those on the objects of a store.
+const TASKS: u64 = 1 << 32;
+
+impl Request {
+    #[inline]
+    fn position(&self, engine: &Engine, activity: u32) -> Option<u32> {
+        self.station.or(engine.homes[activity as usize])
+    }
+
+    #[inline]
+    pub(super) fn station<'a>(&self, engine: &'a Engine, activity: u32) -> Option<&'a StationState> {
+        let station = engine.stations.get(self.position(engine, activity)? as usize);
+        station.filter(|station| station.activity == activity)
+    }
+
+    /// Whatever frees units or removes the task ahead asks for an allocation itself, so a task that joins
+    /// the back of a queue need not, unless it needs a deadline.
+    #[inline]
+    pub(super) fn review_at(&self, engine: &Engine, station: &StationState) -> Review {
+        let has_deadline = station.patience.is_some() || self.terms.patience.is_some();
+        let may_be_hopeless = matches!(self.origin, Origin::Case(case) if station.branches.is_some() && engine.branches.is_lost(case));
+        Review {
+            allocation: has_deadline || !station.hides(&self.terms),
+            overflow: station.room.is_some() || may_be_hopeless,
+        }
+    }
+
+    /// Fixes the station and what follows, before any change of the step reaches the queues.
+    pub(super) fn prepare(&mut self, engine: &Engine, activity: u32) {
+        self.station = self.position(engine, activity);
+        self.review = self.review_at(engine, &engine.stations[self.station.unwrap_or_default() as usize]);
+    }
+
+    pub(super) fn check<'a>(
+        &'a self,
+        engine: &Engine,
+        (activity, name): (u32, fn() -> String),
+        names: &'a dyn Names,
+        audit: &mut Audit<'a, '_>,
+    ) -> Result<(), Error> {
+        let station = self.station(engine, activity).ok_or_else(|| no_station(&name()))?;
+        if engine.jobs.len() - engine.free_slots.len() >= engine.task_limit {
+            return Err(too_many_tasks(engine));
+        }
+        self.review_at(engine, station).count(audit);
+        let is_plain = self.terms.units.is_empty() && self.branches.is_none() && self.carried.is_empty();
+        if is_plain && station.feasible && self.mistake.is_none() {
+            return Ok(());
+        }
+        self.check_terms(engine, station, names, audit)
+    }
+
+    #[inline(never)]
+    fn check_terms<'a>(
+        &'a self,
+        engine: &Engine,
+        station: &StationState,
+        names: &'a dyn Names,
+        audit: &mut Audit<'a, '_>,
+    ) -> Result<(), Error> {
+        let (Self { origin, terms, branches, carried, .. }, name) = (self, &station.name);
+        self.mistake.clone().map_or(Ok(()), Err)?;
+        if branches.is_some() && station.branches.is_none() || *branches == Some(0) {
+            return Err(Error::model(format!("`{name}` cannot wait for {} branches", branches.unwrap_or(0)))
+                .with_help(
+                    "make it a join in the set-up, with `.join(n)`, and give it at least one branch",
+                ));
+        }
+        if let Some((role, units)) = terms.units.iter().find(|(_, units)| units.min > units.max) {
+            let role = &station.roles[usize::from(*role)].name;
+            return Err(Error::model(format!("the role `{role}` of `{name}` cannot take {units} units")));
+        }
+        let mut held = self.held_by_join(engine, station);
+        for (position, &(from, to)) in carried.iter().enumerate() {
+            let Origin::After(parent, _) = *origin else {
+                return Err(Error::model(format!(
+                    "resources are carried over to `{name}` while they are in use"
+                ))
+                .with_help("carry them in `on_end`, `on_abandon` or `on_reject`"));
+            };
+            let again = carried[..position].iter().any(|(earlier, _)| *earlier == from);
+            let place =
+                Place { store: engine.key.bits() ^ TASKS, object: RawId(parent.into()), field: from.into() };
+            audit.claim(place, Op::Move { again }, self, names)?;
+            let moved = engine.job(parent).holds.iter().filter(|hold| hold.role == from && !again);
+            held.extend(moved.map(|hold| Hold { role: to, ..*hold }));
+        }
+        // Carried units can only be in the way of another role that takes from their pool.
+        let is_wanted_elsewhere = |hold: &Hold| {
+            let mut others =
+                station.roles.iter().enumerate().filter(|(role, _)| *role != usize::from(hold.role));
+            others.any(|(_, role)| role.pools.contains(&hold.pool))
+        };
+        if station.feasible && terms.units.is_empty() && !held.iter().any(is_wanted_elsewhere) {
+            return Ok(());
+        }
+        match engine.impossible_role(station, terms, &held) {
+            None => Ok(()),
+            Some(role) => Err(never_starts(engine, station, role, station.units(terms, role).min)),
+        }
+    }
+
+    /// What earlier branches of its case have carried over to the join.
+    fn held_by_join(&self, engine: &Engine, station: &StationState) -> Holds {
+        let case = match self.origin {
+            Origin::After(parent, _) if station.branches.is_some() => engine.job(parent).case,
+            Origin::Case(case) if station.branches.is_some() => case,
+            _ => return Holds::new(),
+        };
+        let join =
+            self.position(engine, station.activity).and_then(|station| engine.joins.get(&(case, station)));
+        join.map(|slot| engine.job(*slot).holds.clone()).unwrap_or_default()
+    }
+
+    fn predecessor(&self) -> Slot {
+        if let Origin::After(parent, _) = self.origin { parent } else { 0 }
+    }
+}
+
+impl Explain for Request {
+    fn explain(&self, names: &dyn Names) -> ChangeRecord {
+        let (engine, parent) = (Engine::of(names), self.predecessor());
+        let role = |(from, _): &(u8, u8)| {
+            Value::Word(engine.station_of(parent).roles[usize::from(*from)].name.clone())
+        };
+        let roles = self.carried.iter().map(role).collect();
+        ChangeRecord::new(names, Some(engine.task_name(parent)), None, Operation::Other("carry"), roles)
+    }
+
+    fn refusal(&self, place: Place, names: &dyn Names) -> Option<Error> {
+        let (engine, parent) = (Engine::of(names), self.predecessor());
+        let (task, role) =
+            (engine.task_name(parent), &engine.station_of(parent).roles[place.field as usize].name);
+        let error = Error::model(format!("{task} carries its role `{role}` over twice"));
+        Some(error.with_help("a resource goes to one successor only"))
+    }
+}
+
+#[cold]
+fn no_station(activity: &str) -> Error {
+    Error::model(format!("it is not clear at which station this {activity} is to wait"))
+        .with_help("name one of this model's stations with `.at_station(station)`")
+}
+
+#[cold]
+fn too_many_tasks(engine: &Engine) -> Error {
+    let mut message = format!("more than {} tasks would exist at once", engine.task_limit);
+    if let Some(longest) = engine.stations.iter().max_by_key(|station| station.waiting + station.joining) {
+        message +=
+            &format!("; {} wait at `{}{}`", longest.waiting + longest.joining, engine.prefix, longest.name);
+    }
+    Error::new(ErrorKind::ObjectLimit, message).with_help(
+        "tasks come faster than they are served: add units, or give a patience or a waiting room; if the model \
+         needs so many and the memory holds them, raise the object limit (--object-limit)",
+    )
+}
+
+#[cold]
+fn never_starts(engine: &Engine, station: &StationState, role: usize, units: u32) -> Error {
+    let role = &station.roles[role];
+    let pools = role.pools.iter().map(|pool| &engine.pools[*pool as usize]);
+    let sizes: Vec<_> =
+        pools.clone().map(|pool| format!("`{}` has at most {}", pool.name, pool.limit)).collect();
+    let alone = pools.map(|pool| u64::from(pool.limit)).sum::<u64>() < units.into();
+    let message = format!(
+        "`{}` can never start: its role `{}` needs {units}{}, but the pool {}",
+        station.name,
+        role.name,
+        if alone { "" } else { " beside what its other roles take" },
+        sizes.join(" and the pool ")
+    );
+    Error::model(message).with_help("enlarge the pool, or ask for fewer units")
+}

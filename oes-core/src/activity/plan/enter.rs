@@ -1,0 +1,55 @@
+//! A task enters the engine. Nothing here can fail, as the plan has been checked.
+
+use crate::activity::engine::{Engine, Hold, Origin, Request, Slot};
+use crate::activity::terms::TaskOutcome;
+use crate::time::Time;
+
+impl Engine {
+    /// Plans a task or adds a branch to its join, and returns its slot.
+    pub(crate) fn plan(&mut self, request: &mut Request, now: Time) -> Slot {
+        let station = request.station.unwrap_or_default();
+        self.cases += u64::from(request.origin == Origin::NewCase);
+        let case = match request.origin {
+            Origin::NewCase | Origin::LatestCase => self.cases,
+            Origin::Case(case) => case,
+            Origin::After(parent, _) => self.job(parent).case,
+        };
+        let (slot, is_complete) = match self.stations[station as usize].branches {
+            None => (self.new_job(station, case), true),
+            Some(branches) => self.join(station, case, request.branches.unwrap_or(branches)),
+        };
+        self.jobs[slot as usize].terms = std::mem::take(&mut request.terms);
+        if let Origin::After(parent, outcome) = request.origin {
+            request.carried.iter().for_each(|&(from, to)| self.carry(parent, from, slot, to));
+            let blocks = outcome == TaskOutcome::Completed && self.stations[station as usize].blocking;
+            let job = &mut self.jobs[parent as usize];
+            job.continued = true;
+            job.held_back |= blocks;
+            if blocks && is_complete {
+                job.count += 1;
+                self.jobs[slot as usize].blocks = Some(parent);
+            }
+        }
+        if is_complete {
+            self.begin_to_wait(slot, now);
+        }
+        if self.has_joins {
+            self.branches.enter(case, is_complete, matches!(request.origin, Origin::Case(_)));
+        }
+        slot
+    }
+
+    fn carry(&mut self, parent: Slot, from: u8, heir: Slot, role: u8) {
+        while let Some(position) = self.job(parent).holds.iter().position(|hold| hold.role == from) {
+            self.untrack(parent);
+            let hold = self.jobs[parent as usize].holds.remove(position);
+            if let Some(member) = hold.member() {
+                self.pools[hold.pool as usize].members[member].holder = Some(heir);
+            }
+            if let Some(journal) = &mut self.journal {
+                journal.carried.push(hold);
+            }
+            self.jobs[heir as usize].holds.push(Hold { role, carried: true, ..hold });
+        }
+    }
+}

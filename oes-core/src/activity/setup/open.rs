@@ -1,0 +1,204 @@
+//! The end of the set-up: finds each role's pools, checks all settings and schedules shifts and failures.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::connect::snake_case;
+use crate::activity::declare::events::{ALLOCATION, ShiftChange, UnitFailure};
+use crate::activity::declare::{Declared, HasActivities, Pool, RoleInfo, foreign};
+use crate::activity::duty::spell;
+use crate::activity::engine::{Engine, PoolState, ResourceType, RoleState, StationState};
+use crate::effect::{At, Each, FollowUp, Later, each};
+use crate::model::{Error, Event, Init};
+use crate::state::Head;
+use crate::time::Time;
+
+/// Each unit that can fail has an event pending.
+const MOST_FAILING_UNITS: u32 = 10_000_000;
+
+/// The priority of one of the model's own event types, and its name.
+type OwnEvent = (i32, fn() -> String);
+
+/// The first shift changes and failures.
+type FirstEvents = (Each<FollowUp<ShiftChange, At>>, Each<FollowUp<UnitFailure, Later>>);
+
+#[doc(hidden)]
+pub fn finish_set_up<M: HasActivities>(init: &mut Init<M>, events: &[OwnEvent]) -> Result<(), Error> {
+    let first = open(M::engine_mut(&mut init.parts), &mut init.head, M::DECLARED, events)?;
+    init.schedule(first);
+    Ok(())
+}
+
+pub(super) fn add_pool(engine: &mut Engine, name: String, resource: ResourceType, size: u32) -> u32 {
+    engine.pools.push(PoolState { name, resource: Some(resource), size, ..PoolState::default() });
+    engine.pools.len() as u32 - 1
+}
+
+pub(super) fn add_station(engine: &mut Engine, name: String, activity: u32, declared: &Declared) -> u32 {
+    let role = |RoleInfo { name, units, .. }| RoleState {
+        name: name.to_owned(),
+        units,
+        pools: Default::default(),
+        kind: 0,
+        bound: None,
+    };
+    let roles = (declared.roles)().into_iter().map(role).collect();
+    engine.stations.push(StationState::new(name, activity, (declared.name)(), roles));
+    engine.stations.len() as u32 - 1
+}
+
+/// The station that has the activity's own name.
+pub(super) fn own_station(engine: &mut Engine, activity: u32, declared: &Declared) -> u32 {
+    let name = snake_case(&(declared.name)());
+    let known =
+        engine.stations.iter().position(|station| station.activity == activity && station.name == name);
+    known.map_or_else(|| add_station(engine, name, activity, declared), |position| position as u32)
+}
+
+fn open(
+    engine: &mut Engine,
+    head: &mut Head,
+    declared: &[Declared],
+    events: &[OwnEvent],
+) -> Result<FirstEvents, Error> {
+    if let Some((_, name)) = events.iter().find(|(priority, _)| *priority >= ALLOCATION) {
+        return Err(Error::model(format!(
+            "the priority of {} is one of the last three, which activities use",
+            name()
+        ))
+        .with_help(format!("give it a priority below {ALLOCATION}")));
+    }
+    for (activity, own) in (0..).zip(declared) {
+        if engine.stations.iter().all(|station| station.activity != activity) {
+            own_station(engine, activity, own);
+        }
+    }
+    let (mut members, mut first_of_type) = (BTreeSet::new(), BTreeMap::new());
+    for (position, pool) in (0..).zip(&mut engine.pools) {
+        pool.kind = *first_of_type.entry(pool.resource.map(|resource| resource.id)).or_insert(position);
+        if let Some(member) = pool.members.iter().find(|member| !members.insert((pool.kind, member.object))) {
+            return Err(Error::model(format!(
+                "{} is put in a pool twice, the second time in `{}`",
+                member.name, pool.name
+            ))
+            .with_help("give it one pool, and let roles take from several with `stand_in`"));
+        }
+        open_pool(pool, head).map_err(|why| Error::input(format!("the pool `{}` {why}", pool.name)))?;
+    }
+    let roles: Vec<_> = declared.iter().map(|activity| (activity.roles)()).collect();
+    for station in &mut engine.stations {
+        bind_roles(station, &roles[station.activity as usize], &engine.pools)?;
+    }
+    engine.connect(declared.len());
+
+    let (mut shifts, mut failures) = (Vec::new(), Vec::new());
+    for (pool, state) in (0..).map(Pool::new).zip(&engine.pools) {
+        shifts.extend(state.shift(state.shifts_begun).map(|(from, _)| ShiftChange(pool).at(from)));
+        let fail = |unit| Some(UnitFailure(pool, unit).after(spell(state, head.key, unit, 0, Time::ZERO)?));
+        failures.extend((1..=state.spells.len() as u32).filter_map(fail));
+    }
+    Ok((each(shifts), each(failures)))
+}
+
+/// The error continues a sentence about the pool.
+fn open_pool(pool: &mut PoolState, head: &mut Head) -> Result<(), String> {
+    if let Some(pair) = pool.shifts.windows(2).find(|pair| pair[0].from >= pair[1].from) {
+        return Err(format!(
+            "has a shift from {} after one from {}; list them by time",
+            pair[1].from, pair[0].from
+        ));
+    }
+    if let Some(shift) = pool.shifts.first().filter(|shift| shift.from < Time::ZERO) {
+        return Err(format!("has a shift from {}, before the run begins", shift.from));
+    }
+    match (pool.cycle, pool.shifts.last()) {
+        (Some(_), None) => return Err("has a shift cycle but no shifts".to_owned()),
+        (Some(cycle), Some(last)) if last.from >= cycle => {
+            return Err(format!("has a shift from {}, which is not within its cycle of {cycle}", last.from));
+        }
+        _ => {}
+    }
+    if let Some((Time::ZERO, size)) = pool.shift(0) {
+        (pool.size, pool.shifts_begun) = (size, 1);
+    }
+    pool.limit = pool.shifts.iter().map(|shift| shift.size).fold(pool.limit.max(pool.size), u32::max);
+    if pool.individual {
+        if pool.limit as usize > pool.members.len() {
+            return Err(format!(
+                "has {} individuals, so {} cannot be on duty",
+                pool.members.len(),
+                pool.limit
+            ));
+        }
+        pool.limit = pool.members.len() as u32;
+    }
+    if let Some((up, repair)) = &pool.failures {
+        if pool.limit > MOST_FAILING_UNITS {
+            return Err(format!("has {} units that can fail; the most is {MOST_FAILING_UNITS}", pool.limit));
+        }
+        if up.mean() <= 0.0 || repair.mean() < 0.0 {
+            return Err(format!(
+                "fails after {up} for {repair}; the first must be positive, the second not negative"
+            ));
+        }
+        pool.spells = vec![0; pool.limit as usize];
+    }
+    if let (Some(_), Some(first), Some(last)) = (pool.cycle, pool.shifts.first(), pool.shifts.last())
+        && first.from > Time::ZERO
+        && last.size != pool.size
+    {
+        if pool.wraps {
+            pool.size = last.size;
+        } else {
+            head.add_note(format!(
+                "the pool `{}{}` has a size of {} until {} in its first cycle, but of {} in later ones; say \
+                 `wrap_shifts` if the first cycle is like them, or list a shift from 0",
+                head.prefix, pool.name, pool.size, first.from, last.size
+            ));
+        }
+    }
+    let size = std::mem::take(&mut pool.size);
+    pool.restaff(size, 0, Time::ZERO);
+    Ok(())
+}
+
+fn bind_roles(station: &mut StationState, declared: &[RoleInfo], pools: &[PoolState]) -> Result<(), Error> {
+    if station.branches == Some(0) {
+        return Err(Error::input(format!("the join `{}` needs at least one branch", station.name)));
+    }
+    for (role, RoleInfo { types, .. }) in station.roles.iter_mut().zip(declared) {
+        let subject = format!("the role `{}` of `{}`", role.name, station.name);
+        if role.units.min > role.units.max {
+            return Err(Error::input(format!("{subject} cannot take {} units", role.units)));
+        }
+        let mut found = vec![role.bound.take().map_or_else(|| only_pool(&subject, types[0], pools), Ok)?];
+        for resource in &types[1..] {
+            found.push(only_pool(&subject, *resource, pools)?);
+        }
+        found.extend(role.pools.drain(..));
+        for pool in found {
+            pools.get(pool as usize).ok_or_else(|| foreign("Pool"))?;
+            role.pools.extend((!role.pools.contains(&pool)).then_some(pool));
+        }
+        role.kind = pools[role.pools[0] as usize].kind;
+    }
+    Ok(())
+}
+
+fn only_pool(subject: &str, resource: ResourceType, pools: &[PoolState]) -> Result<u32, Error> {
+    let mut found =
+        (0..).zip(pools).filter(|(_, pool)| pool.resource.is_some_and(|own| own.id == resource.id));
+    let name = resource.name();
+    match (found.next(), found.next()) {
+        (Some((position, _)), None) => Ok(position),
+        (None, _) => {
+            Err(Error::model(format!("{subject} needs a pool of {name}, and the set-up makes none"))
+                .with_help(format!("make one with `init.pool::<{name}>(…)` or `init.individuals(…)`")))
+        }
+        (Some((_, first)), Some((_, second))) => {
+            Err(Error::model(format!("{subject} could take from `{}` or `{}`", first.name, second.name))
+                .with_help(
+                    "name its pool with `.uses(role, pool)`, and any others with `.stand_in(role, pool)`",
+                ))
+        }
+    }
+}

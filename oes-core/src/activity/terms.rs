@@ -1,0 +1,108 @@
+//! The plain values in which a model and the engine talk about tasks.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+use crate::time::Time;
+
+/// How many units a role takes: a number, or a range such as `1..=2`. A task starts when the least is
+/// free, and takes as many as it can get.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Units {
+    pub(crate) min: u32,
+    pub(crate) max: u32,
+}
+
+impl From<u32> for Units {
+    #[inline]
+    fn from(count: u32) -> Self {
+        Self { min: count, max: count }
+    }
+}
+
+impl From<RangeInclusive<u32>> for Units {
+    #[inline]
+    fn from(range: RangeInclusive<u32>) -> Self {
+        Self { min: *range.start(), max: *range.end() }
+    }
+}
+
+impl fmt::Display for Units {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { min, max } = self;
+        if min == max { write!(f, "{min}") } else { write!(f, "{min} to {max}") }
+    }
+}
+
+/// How well an individual suits a task. Among equals, the longest idle is taken.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Fit {
+    /// As well as any, so the search can end.
+    Best,
+    /// The lower, the better.
+    Cost(f64),
+    /// Not at all: the task would rather wait.
+    No,
+}
+
+/// The size that a pool has from a time on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Shift {
+    /// When it begins.
+    pub from: Time,
+    /// The units on duty. In a pool of individuals, those are the first so many.
+    pub size: u32,
+}
+
+/// What has become of a task.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum TaskOutcome {
+    /// It ran to its end.
+    Completed,
+    /// Its patience ran out.
+    Abandoned,
+    /// The waiting room was full.
+    Rejected,
+    /// It waits to start or to resume.
+    Waiting,
+    /// It runs.
+    InProgress,
+}
+
+impl fmt::Display for TaskOutcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Completed => "completed",
+            Self::Abandoned => "abandoned",
+            Self::Rejected => "rejected",
+            Self::Waiting => "waiting",
+            Self::InProgress => "in_progress",
+        })
+    }
+}
+
+/// One task in a [log](crate::kernel::Simulation::log).
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct TaskRecord {
+    /// The number of its case, counted in its component instance.
+    pub case: u64,
+    /// The name that its statistics have, with the path of its component instance.
+    pub activity: String,
+    /// When it was planned.
+    pub planned: Time,
+    /// When it first started.
+    pub started: Option<Time>,
+    /// When it was completed, abandoned or rejected.
+    pub ended: Option<Time>,
+    /// What has become of it.
+    pub outcome: TaskOutcome,
+    /// What it held last, in the order of its roles: `nurses.1`, `rooms`, or `carts*2` for two units.
+    pub resources: Vec<String>,
+}

@@ -1,0 +1,149 @@
+//! The graph in which each task that does not run points to those that it waits for.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::activity::allocate::Stock;
+use crate::activity::engine::{Engine, Slot, Stage, StationState};
+use crate::state::Commas;
+
+pub(super) struct Waits<'a> {
+    pub(super) engine: &'a Engine,
+    /// The stations with tasks that others can wait for. A long queue of plain tasks is never gone through.
+    pub(super) stations: Vec<&'a StationState>,
+    /// For each pool, the tasks that hold some of it and do not run.
+    holders: Vec<Vec<Slot>>,
+    /// For each blocked task, its successors at a door.
+    blockers: BTreeMap<Slot, Vec<Slot>>,
+    /// For each case with an open join, its waiting tasks.
+    pub(super) branches: BTreeMap<u64, Vec<Slot>>,
+}
+
+impl<'a> Waits<'a> {
+    pub(super) fn new(engine: &'a Engine) -> Self {
+        let matters = |own: &&StationState| own.irregular > 0 || own.at_door > 0 || !engine.joins.is_empty();
+        let stations: Vec<_> = engine.stations.iter().filter(matters).collect();
+        let mut branches: BTreeMap<_, _> = engine.joins.keys().map(|(case, _)| (*case, Vec::new())).collect();
+        let (mut blockers, mut idle) =
+            (BTreeMap::<_, Vec<_>>::new(), BTreeSet::from_iter(engine.joins.values().copied()));
+        for slot in stations.iter().flat_map(|station| station.queue(&engine.jobs)) {
+            let job = engine.job(slot);
+            job.blocks.inspect(|parent| blockers.entry(*parent).or_default().push(slot));
+            branches.get_mut(&job.case).into_iter().for_each(|own| own.push(slot));
+            idle.extend(job.blocks.into_iter().chain(job.irregular.then_some(slot)));
+        }
+        let mut holders = vec![Vec::new(); engine.pools.len()];
+        for slot in idle {
+            engine.job(slot).holds.iter().for_each(|hold| holders[hold.pool as usize].push(slot));
+        }
+        Self { engine, stations, holders, blockers, branches }
+    }
+
+    /// The task ahead of one that may not overtake it.
+    fn ahead_of(&self, slot: Slot) -> Option<Slot> {
+        let station = self.engine.station_of(slot);
+        station.head().filter(|head| *head != slot && !station.overtaking)
+    }
+
+    /// The pools of the roles that a task cannot fill, or of all that it lacks if each could be filled alone.
+    fn wanted_pools(&self, slot: Slot) -> Vec<u32> {
+        let engine = self.engine;
+        let pools = |only_short: bool| {
+            let roles =
+                engine.station_of(slot).roles.iter().zip(engine.needs(slot)).filter(|(role, need)| {
+                    let free = role.pools.iter().map(|pool| engine.free_units(*pool, Stock::Prospect));
+                    need.min > if only_short { free.fold(0, u32::saturating_add) } else { 0 }
+                });
+            roles.flat_map(|(role, _)| role.pools.iter().copied()).collect::<Vec<_>>()
+        };
+        Some(pools(true)).filter(|pools| !pools.is_empty()).unwrap_or_else(|| pools(false))
+    }
+
+    fn awaited(&self, slot: Slot) -> Vec<Slot> {
+        let job = self.engine.job(slot);
+        let mut others = match (job.stage, self.ahead_of(slot)) {
+            (Stage::Joining, _) => self.branches.get(&job.case).cloned().unwrap_or_default(),
+            (Stage::Blocked, _) => self.blockers.get(&slot).cloned().unwrap_or_default(),
+            (_, Some(head)) => vec![head],
+            _ => self
+                .wanted_pools(slot)
+                .iter()
+                .flat_map(|pool| &self.holders[*pool as usize])
+                .copied()
+                .collect(),
+        };
+        others.retain(|other| *other != slot);
+        others
+    }
+
+    /// Stuck tasks of which each waits for the next, and the last for the first.
+    pub(super) fn cycle(&self, is_stuck: &dyn Fn(Slot) -> bool) -> Option<Vec<Slot>> {
+        // A depth-first search. Every cycle has a task that holds something.
+        let (mut on_path, mut seen) = (BTreeSet::new(), BTreeSet::new());
+        let (mut path, mut untried) = (Vec::new(), vec![self.holders.concat().into_iter()]);
+        while let Some(next) = untried.last_mut().map(Iterator::next) {
+            match next {
+                None => {
+                    untried.pop();
+                    path.pop().inspect(|slot| _ = on_path.remove(slot));
+                }
+                Some(slot) if on_path.contains(&slot) => {
+                    return Some(path.into_iter().skip_while(|own| *own != slot).collect());
+                }
+                Some(slot) if !is_stuck(slot) || !seen.insert(slot) => {}
+                Some(slot) => {
+                    on_path.insert(slot);
+                    path.push(slot);
+                    untried.push(self.awaited(slot).into_iter());
+                }
+            }
+        }
+        None
+    }
+
+    /// How many waits lie between a task and one that waits for no other task, as at a starved pool.
+    pub(super) fn distance_to_root(&self, slot: Slot) -> usize {
+        let (mut seen, mut front) = (BTreeSet::from([slot]), vec![slot]);
+        for distance in 0.. {
+            let mut next = Vec::new();
+            for awaited in front.iter().map(|slot| self.awaited(*slot)) {
+                if awaited.is_empty() {
+                    return distance;
+                }
+                next.extend(awaited.into_iter().filter(|other| seen.insert(*other)));
+            }
+            if next.is_empty() {
+                break;
+            }
+            front = next;
+        }
+        usize::MAX
+    }
+
+    /// A line for each of these tasks, which are among so many.
+    pub(super) fn plights(&self, slots: &[Slot], count: usize) -> String {
+        let more = (count > slots.len()).then(|| format!("\n  and {} more", count - slots.len()));
+        slots.iter().map(|slot| format!("\n  {}", self.plight(*slot))).chain(more).collect()
+    }
+
+    /// What a task holds and what it waits for, in a sentence.
+    fn plight(&self, slot: Slot) -> String {
+        let engine = self.engine;
+        let (job, station, mut name) = (engine.job(slot), engine.station_of(slot), engine.task_name(slot));
+        if engine.stations.iter().filter(|other| other.activity == station.activity).count() > 1 {
+            name = format!("{name} at {}{}", engine.prefix, station.name);
+        }
+        let pool_name = |pool: &u32| format!("{}{}", engine.prefix, engine.pools[*pool as usize].name);
+        let wish = match (job.stage, self.ahead_of(slot)) {
+            (Stage::Joining, _) => "waits for another branch of its case".to_owned(),
+            (Stage::Blocked, _) => "waits for a place for its successor".to_owned(),
+            (_, Some(head)) => format!("waits behind {}", engine.task_name(head)),
+            _ => format!("needs {}", Commas(self.wanted_pools(slot).iter().map(pool_name))),
+        };
+        match job.holds.as_slice() {
+            [] => format!("{name} {wish}"),
+            holds => {
+                format!("{name} holds {} and {wish}", Commas(holds.iter().map(|hold| engine.hold_text(hold))))
+            }
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! The state in a checkpoint of the present version. Like the types of `state::saved`, these are a stored
+//! format: add fields with defaults, or raise the version and migrate, as `version_1` does.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::Revive;
+use crate::encoding::Encoded;
+use crate::kernel::compiled::{Stored, StoredEvent};
+use crate::kernel::{AnySimulation, Depth, Progress, Settings, Stamp, Ties};
+use crate::model::outline::ModelOutline;
+use crate::state::SavedWorld;
+use crate::time::Time;
+
+/// The indexes over pending events and the keys of random streams are rebuilt.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Saved {
+    pub(super) settings: SavedSettings,
+    pub(super) progress: SavedProgress,
+    pub(super) stamp: Stamp,
+    pub(super) world: SavedWorld,
+    /// The prefix of an instance and the name of an event type.
+    pub(super) kinds: Vec<(String, String)>,
+    /// The live events in the order in which they will occur, each with its position in `kinds`.
+    pub(super) pending: Vec<(Time, Depth, usize, Encoded)>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct SavedSettings {
+    seed: u64,
+    replication: u64,
+    ties: Ties,
+    warm_up: Time,
+    zeno_limit: u32,
+    pending_limit: usize,
+    object_limit: Option<usize>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct SavedProgress {
+    steps: u64,
+    events: u64,
+    horizon: Option<Time>,
+    warming_up: bool,
+    stopped: bool,
+    opening: Option<Time>,
+    #[serde(default)]
+    vanished: u64,
+}
+
+/// Numbers the kinds of pending event as they come.
+#[derive(Default)]
+pub(super) struct Kinds {
+    pub(super) list: Vec<(String, String)>,
+    positions: BTreeMap<(String, String), usize>,
+}
+
+impl Kinds {
+    pub(super) fn position(&mut self, prefix: &str, name: String) -> usize {
+        *self.positions.entry((prefix.to_owned(), name)).or_insert_with_key(|kind| {
+            self.list.push(kind.clone());
+            self.list.len() - 1
+        })
+    }
+}
+
+/// By an instance's prefix: the way to it as `Model::load_event` takes it, and its model.
+type Routes<'a> = BTreeMap<&'a str, (Vec<(usize, u32)>, &'a ModelOutline)>;
+
+fn find_routes<'a>(
+    world: &'a SavedWorld,
+    model: &'a ModelOutline,
+    route: Vec<(usize, u32)>,
+    out: &mut Routes<'a>,
+) {
+    for (position, component) in model.components.iter().enumerate() {
+        for (number, instance) in (0..).zip(world.instances_of(&component.name)) {
+            find_routes(instance, component, [&route[..], &[(position, number)]].concat(), out);
+        }
+    }
+    out.insert(&world.prefix, (route, model));
+}
+
+impl Saved {
+    pub(super) fn of(simulation: &AnySimulation) -> Result<Self, String> {
+        let Settings { seed, replication, ties, warm_up, zeno_limit, pending_limit, object_limit, .. } =
+            *simulation.settings();
+        let Progress { steps, events, horizon, warming_up, stopped, opening, vanished } =
+            simulation.control.progress;
+        let (mut kinds, mut pending) = (Kinds::default(), Vec::new());
+        for (time, depth, view) in simulation.pending() {
+            let kind = kinds.position(view.names.prefix(), (view.event.kind().name)());
+            pending.push((time, depth, kind, Encoded::of(view.event)?));
+        }
+        let object_limit = Some(object_limit);
+        Ok(Self {
+            settings: SavedSettings {
+                seed,
+                replication,
+                ties,
+                warm_up,
+                zeno_limit,
+                pending_limit,
+                object_limit,
+            },
+            progress: SavedProgress { steps, events, horizon, warming_up, stopped, opening, vanished },
+            stamp: simulation.machine.clock().stamp(),
+            world: SavedWorld::of(simulation.machine.world())?,
+            kinds: kinds.list,
+            pending,
+        })
+    }
+
+    pub(super) fn revive(&self, model: &ModelOutline, revive: Revive) -> Result<AnySimulation, String> {
+        if self.stamp.0 < Time::ZERO
+            || self.pending.iter().any(|(time, ..)| !(self.stamp.0..Time::MAX).contains(time))
+        {
+            return Err(
+                "the clock is negative, or an event is pending in the past or past its range".to_owned()
+            );
+        }
+        let mut routes = Routes::new();
+        find_routes(&self.world, model, Vec::new(), &mut routes);
+        let locate = |(prefix, name): &(String, String)| {
+            let (route, model) = routes.get(&**prefix)?;
+            Some((&**route, model.events.iter().position(|event| event.name == *name)?))
+        };
+        let kinds: Vec<_> = self.kinds.iter().map(locate).collect();
+        let pending = self.pending.iter().map(|&(time, depth, kind, ref fields)| {
+            let (route, position) = (*kinds.get(kind)?)?;
+            Some(StoredEvent { time, depth, route, position, fields })
+        });
+        let pending = pending.collect::<Option<_>>();
+        let pending =
+            pending.ok_or("an event is pending for a type or a component instance that does not exist")?;
+
+        let SavedSettings { seed, replication, ties, warm_up, zeno_limit, pending_limit, object_limit } =
+            self.settings;
+        // A run from before there was a limit goes on without one.
+        let object_limit = object_limit.unwrap_or(usize::MAX);
+        let settings = Settings {
+            seed,
+            replication,
+            ties,
+            warm_up,
+            zeno_limit,
+            pending_limit,
+            object_limit,
+            threads: 1,
+        };
+        let SavedProgress { steps, events, horizon, warming_up, stopped, opening, vanished } = self.progress;
+        let machine =
+            revive(&Stored { settings: &settings, stamp: self.stamp, world: &self.world, pending })?;
+        Ok(AnySimulation::new(
+            machine,
+            settings,
+            Progress { steps, events, horizon, warming_up, stopped, opening, vanished },
+        ))
+    }
+}

@@ -201,6 +201,7 @@ fn write_the_fixtures_that_are_missing() {
     if let Some(path) = missing("version-1-activities.checkpoint") {
         crate::frozen_activities::at_the_checkpoint().save(path).unwrap();
     }
+    crate::frozen_workshop::write_missing_fixtures();
     if let Some(path) = missing("version-1") {
         (0..2).for_each(|index| _ = coins().run_shard(&path, Shard::new(index, 2).unwrap()).unwrap());
     }

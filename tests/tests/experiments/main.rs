@@ -5,6 +5,7 @@ mod checkpoints;
 mod failures;
 mod frozen;
 mod frozen_activities;
+mod frozen_workshop;
 mod grids;
 mod intervals;
 mod models;

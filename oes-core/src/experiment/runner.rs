@@ -146,6 +146,7 @@ impl<'a> Runner<'a> {
     }
 
     /// A checksum of how the first and last scenario begin, which most changes to the model's code alter.
+    /// It is part of the stored format, so it leaves out the figures that later releases add.
     fn behaviour(&self) -> u32 {
         const EVENTS: u64 = 10_000;
         let Experiment { subject, settings, until, .. } = self.experiment;
@@ -154,7 +155,7 @@ impl<'a> Runner<'a> {
         for scenario in std::collections::BTreeSet::from([0, subject.scenarios.len() - 1]) {
             let Ok(finish) = subject.begin(scenario, settings.clone(), *until, EVENTS) else { continue };
             hasher.update(&finish.time.ticks().to_le_bytes());
-            for (name, value) in finish.statistics.iter() {
+            for (name, value) in finish.statistics.without_additions() {
                 hasher.update(name.as_bytes());
                 value.inspect(|value| hasher.update(&value.to_le_bytes()));
             }

@@ -1,4 +1,4 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Serialize, Serializer};
 
@@ -10,7 +10,7 @@ use super::{Histogram, Window};
 /// tally, is absent: `None` here, `null` in JSON and `-` in the table.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Statistics {
-    figures: Vec<(String, Option<f64>)>,
+    figures: Vec<Figure>,
     histograms: BTreeMap<String, Histogram>,
     levels: Vec<(String, f64)>,
     /// The title of a table, and a name whose figures make one of its rows.
@@ -19,15 +19,37 @@ pub struct Statistics {
     duration: Option<f64>,
 }
 
+#[derive(Debug, Clone, PartialEq)]
+struct Figure {
+    name: String,
+    value: Option<f64>,
+    /// Whether it came from [`Statistics::insert_addition`].
+    is_addition: bool,
+}
+
 impl Statistics {
     /// The figure with this name, unless there is none or it is absent.
     pub fn get(&self, name: &str) -> Option<f64> {
-        self.iter().find(|(known, _)| *known == name)?.1
+        let named =
+            |is_addition| self.figures.iter().find(|it| it.name == name && it.is_addition == is_addition);
+        named(false).or_else(|| named(true))?.value
     }
 
     /// All names with their figures.
     pub fn iter(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
-        self.figures.iter().map(|(name, value)| (name.as_str(), *value))
+        let mut taken = BTreeSet::new();
+        if self.figures.iter().any(|figure| figure.is_addition) {
+            taken.extend(self.without_additions().map(|(name, _)| name));
+        }
+        let shown =
+            self.figures.iter().filter(move |figure| !figure.is_addition || taken.insert(&figure.name));
+        shown.map(|figure| (figure.name.as_str(), figure.value))
+    }
+
+    /// The figures that the first release of the library would give for this model.
+    pub(crate) fn without_additions(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
+        let original = self.figures.iter().filter(|figure| !figure.is_addition);
+        original.map(|figure| (figure.name.as_str(), figure.value))
     }
 
     /// The time that the figures cover, from the end of the warm-up to the clock, unless that is none.
@@ -53,7 +75,21 @@ impl Statistics {
 
     /// Adds a figure. One that is not a finite number is absent.
     pub fn insert(&mut self, name: impl Into<String>, value: impl Into<Option<f64>>) {
-        self.figures.push((name.into(), value.into().filter(|value| value.is_finite())));
+        self.push(name.into(), value.into(), false);
+    }
+
+    /// Adds an automatic figure that the library's first release did not have. It yields to any other
+    /// figure of its name, and is no part of what identifies a stored experiment.
+    ///
+    /// Its name needs a dot, or it could take a parameter's column in the CSV of an experiment.
+    // Public so that the tests of stored experiments can play a later release.
+    #[doc(hidden)]
+    pub fn insert_addition(&mut self, name: impl Into<String>, value: impl Into<Option<f64>>) {
+        self.push(name.into(), value.into(), true);
+    }
+
+    fn push(&mut self, name: String, value: Option<f64>, is_addition: bool) {
+        self.figures.push(Figure { name, value: value.filter(|value| value.is_finite()), is_addition });
     }
 
     pub(crate) fn covering(window: Window) -> Self {
@@ -85,20 +121,21 @@ impl Statistics {
         self.notes.extend(other.notes);
         self.levels
             .extend(other.levels.into_iter().map(|(name, height)| (format!("{prefix}{name}"), height)));
-        self.figures
-            .extend(other.figures.into_iter().map(|(name, value)| (format!("{prefix}{name}"), value)));
+        self.figures.extend(
+            other.figures.into_iter().map(|it| Figure { name: format!("{prefix}{}", it.name), ..it }),
+        );
         self.histograms
             .extend(other.histograms.into_iter().map(|(name, bins)| (format!("{prefix}{name}"), bins)));
     }
 
     /// Keeps the names and drops the data.
     pub(crate) fn blank(&mut self) {
-        self.figures.iter_mut().for_each(|(_, value)| *value = None);
+        self.figures.iter_mut().for_each(|figure| figure.value = None);
         self.histograms.clear();
     }
 
     pub(crate) fn repeated_name(&self) -> Option<&str> {
-        let mut seen = std::collections::BTreeSet::new();
+        let mut seen = BTreeSet::new();
         self.iter().map(|(name, _)| name).find(|name| !seen.insert(*name))
     }
 }
@@ -119,5 +156,31 @@ pub(crate) fn short_figure(value: Option<f64>) -> String {
 impl Serialize for Statistics {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.iter())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Statistics;
+
+    #[test]
+    fn an_addition_yields_to_a_figure_of_its_name_wherever_that_comes() {
+        let mut inner = Statistics::default();
+        for name in ["before", "after", "free", "free"] {
+            inner.insert_addition(name, 1.0);
+        }
+        let mut all = Statistics::default();
+        all.insert("desk.before", 2.0);
+        all.append("desk.", inner);
+        all.insert("desk.after", None);
+
+        let shown = [("desk.before", Some(2.0)), ("desk.free", Some(1.0)), ("desk.after", None)];
+        assert_eq!(all.iter().collect::<Vec<_>>(), shown);
+        assert!(shown.iter().all(|(name, value)| all.get(name) == *value));
+        assert_eq!(all.without_additions().collect::<Vec<_>>(), [shown[0], shown[2]]);
+        assert_eq!(all.repeated_name(), None);
+
+        all.insert("desk.after", 3.0);
+        assert_eq!(all.repeated_name(), Some("desk.after"));
     }
 }

@@ -172,6 +172,13 @@ fn coins() -> Experiment {
         .with_threads(1)
 }
 
+/// Its first replication succeeds, so the folder has a checksum of the model's figures.
+pub const LUCKY_SEED: u64 = 2;
+
+pub fn lucky_coins() -> Experiment {
+    coins().with_settings(LUCKY_SEED)
+}
+
 #[test]
 fn a_checkpoint_of_version_1_continues_as_the_unbroken_run() {
     let restored = Simulation::<Shop>::restore(fixture("version-1.checkpoint")).unwrap();
@@ -200,6 +207,9 @@ fn write_the_fixtures_that_are_missing() {
     }
     if let Some(path) = missing("version-1-activities.checkpoint") {
         crate::frozen_activities::at_the_checkpoint().save(path).unwrap();
+    }
+    if let Some(path) = missing("version-1-lucky") {
+        lucky_coins().run_shard(&path, Shard::new(0, 2).unwrap()).unwrap();
     }
     crate::frozen_workshop::write_missing_fixtures();
     if let Some(path) = missing("version-1") {

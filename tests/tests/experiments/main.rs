@@ -11,6 +11,7 @@ mod intervals;
 mod models;
 mod storage;
 mod streams;
+mod upgrades;
 
 use oes_core::experiment::{Experiment, Grid, Results};
 use oes_core::input::Scenario;

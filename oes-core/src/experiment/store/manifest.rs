@@ -91,8 +91,23 @@ impl Manifest {
         hasher.finalize()
     }
 
+    /// Drops the parameters that the model has gained since `stored` was written, where they have their
+    /// defaults. If a default changes what the model does, that is left to `behaviour` to notice.
+    fn forget_new_defaults(&mut self, stored: &Self) {
+        let own = self.parameters.iter_mut().zip(&self.design.scenarios);
+        for ((values, now), (stored_values, then)) in
+            own.zip(stored.parameters.iter().zip(&stored.design.scenarios))
+        {
+            // An option that was unset is only in the description.
+            let was_known =
+                |name: &String| stored_values.contains_key(name) || then.parameters.contains_key(name);
+            values.retain(|name, _| was_known(name) || now.overrides.iter().any(|(set, _)| set == name));
+        }
+    }
+
     /// How this stored experiment differs from the one that is `wanted`, if it does.
-    pub(super) fn difference(&self, wanted: &Self) -> Option<String> {
+    pub(super) fn difference(&self, mut wanted: Self) -> Option<String> {
+        wanted.forget_new_defaults(self);
         let differs = |this: &Self, other: &Self| {
             let mut others: BTreeMap<_, _> = other.identity().collect();
             this.identity().find_map(|(key, value)| {
@@ -100,8 +115,8 @@ impl Manifest {
                 (value != other).then_some((key, value, other))
             })
         };
-        let reversed = || differs(wanted, self).map(|(key, new, old)| (key, old, new));
-        if let Some((key, old, new)) = differs(self, wanted).or_else(reversed) {
+        let reversed = || differs(&wanted, self).map(|(key, new, old)| (key, old, new));
+        if let Some((key, old, new)) = differs(self, &wanted).or_else(reversed) {
             return Some(format!("its {key} is {}, not {}", excerpt(&old), excerpt(&new)));
         }
         let changed =

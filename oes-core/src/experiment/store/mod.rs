@@ -68,13 +68,14 @@ impl Store {
                 Err(why) => return Err(cannot_write(&path, &why)),
             }
         }
-        let (stored, folder) = (Self::open(folder)?.manifest, folder.display());
-        if let Some(difference) = stored.difference(&wanted.manifest) {
+        let (stored, folder) = (Self::open(folder)?, folder.display());
+        if let Some(difference) = stored.manifest.difference(wanted.manifest) {
             return Err(Error::input(format!("{folder} belongs to another experiment: {difference}"))
                 .with_help("give another folder, or delete this one if you no longer need its results"));
         }
-        match stored.shards {
-            count if count == shards => Ok(wanted),
+        match stored.manifest.shards {
+            // The shards' files are tied to the stored manifest, which may list fewer parameters.
+            count if count == shards => Ok(stored),
             1 => Err(Error::input(format!("{folder} holds this experiment without shards"))
                 .with_help("finish it without shards, or give another folder")),
             count => {

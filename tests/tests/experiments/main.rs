@@ -6,11 +6,13 @@ mod checkpoints;
 mod failures;
 mod frozen;
 mod frozen_activities;
+mod frozen_workshop;
 mod grids;
 mod intervals;
 mod models;
 mod storage;
 mod streams;
+mod upgrades;
 
 use oes_core::experiment::{Experiment, Grid, Results};
 use oes_core::input::Scenario;

@@ -34,7 +34,7 @@ pub(super) struct SavedSettings {
     warm_up: Time,
     zeno_limit: u32,
     pending_limit: usize,
-    object_limit: Option<usize>,
+    pub(super) object_limit: Option<usize>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -137,8 +137,7 @@ impl Saved {
 
         let SavedSettings { seed, replication, ties, warm_up, zeno_limit, pending_limit, object_limit } =
             self.settings;
-        // A run from before there was a limit goes on without one.
-        let object_limit = object_limit.unwrap_or(usize::MAX);
+        let object_limit = object_limit.unwrap_or(Settings::default().object_limit);
         let settings = Settings {
             seed,
             replication,

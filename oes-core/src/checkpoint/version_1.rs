@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use super::schema::{Kinds, Saved, SavedProgress, SavedSettings};
 use crate::encoding::Encoded;
-use crate::kernel::{Depth, Stamp};
+use crate::kernel::{Depth, Settings, Stamp};
 use crate::model::RawId;
 use crate::model::outline::ModelOutline;
 use crate::state::saved::{SavedWorld, Section};
@@ -46,7 +46,9 @@ pub(super) fn migrate(
     model: &ModelOutline,
     parameters: Vec<String>,
 ) -> Result<Saved, String> {
-    let State { settings, progress, stamp, world, pending } = state.decode()?;
+    let State { mut settings, progress, stamp, world, pending } = state.decode()?;
+    // There was no object limit. An object takes a byte at least, so only so large a run can be near the usual one.
+    settings.object_limit = (state.bytes().len() >= Settings::default().object_limit).then_some(usize::MAX);
     let world = SavedWorld { parameter_names: Some(parameters), ..migrate_world(world, model)? };
     let mut kinds = Kinds::default();
     let pending = pending.into_iter().map(|(time, depth, event)| {

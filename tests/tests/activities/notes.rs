@@ -90,10 +90,11 @@ fn the_task_at_the_root_of_a_chain_of_waits_is_named_first() {
 
 #[test]
 fn tasks_are_refused_at_the_object_limit_with_the_longest_queue() {
-    let simulation = try_lab(Settings::default().with_object_limit(3), &vec![(0, job(5)); 4], |init| {
-        let servers = init.pool("servers", 1).id();
-        vec![Node::of(station(init, "desk", servers))]
-    });
+    let simulation =
+        try_lab(Settings::default().with_object_limit(3), &[0, 1, 2, 3].map(|time| (time, job(5))), |init| {
+            let servers = init.pool("servers", 1).id();
+            vec![Node::of(station(init, "desk", servers))]
+        });
     let error = simulation.unwrap().run(Until::empty()).unwrap_err();
     assert_eq!(error.kind(), oes_core::model::ErrorKind::ObjectLimit);
     assert!(error.to_string().contains("more than 3 tasks would exist at once"), "{error}");

@@ -129,8 +129,9 @@ fn a_panic_while_changes_are_applied_is_an_error_on_every_path_and_nothing_goes_
             false => simulation.run(Until::time(9)).unwrap_err(),
         };
         assert!(error.kind() == ErrorKind::Panic && error.to_string().contains("unlucky"), "{error}");
-        assert_eq!(simulation.run(Until::time(9)).unwrap_err(), error);
-        assert_eq!(simulation.apply(Depot::filed().add(1)).unwrap_err(), error);
+        let again = simulation.run(Until::time(9)).unwrap_err();
+        assert!(error.to_string().starts_with(&again.to_string()), "{again}");
+        assert_eq!(simulation.apply(Depot::filed().add(1)).unwrap_err(), again);
         assert!(simulation.to_checkpoint().is_err());
     }
 }

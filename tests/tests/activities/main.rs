@@ -7,6 +7,5 @@ mod flow;
 mod frozen;
 mod lab;
 mod mistakes;
-mod naive_desk;
 mod networks;
 mod typed;

@@ -157,7 +157,6 @@ fn nothing_panics_and_the_clock_never_runs_backwards() {
         reached.dedup();
         reached.into_iter().for_each(|what| *counts.entry(what).or_default() += 1);
     }
-    println!("COVER {counts:?}");
     for what in ["Time", "a late end", "a huge hold"] {
         assert_reached(what, counts.get(what).copied().unwrap_or(0), 50);
     }

@@ -181,3 +181,13 @@ fn the_fewest_victims_go_though_a_later_task_holds_as_many_individuals() {
     ];
     gives(&network(&[individuals(5)], &[pair, single, station(1, &[(0, 2)])], &cues), &log, None);
 }
+
+#[test]
+fn a_role_can_carry_more_units_than_one_pool_can_have() {
+    let both = Action::Plan(Order { carries: vec![(0, 0), (1, 0)], ..to(1) });
+    let first = StationSpec { on_end: vec![both], ..station(1, &[(0, u32::MAX), (1, u32::MAX)]) };
+    let network =
+        network(&[counted(u32::MAX), counted(u32::MAX)], &[first, station(1, &[(0, 1)])], &[(0, plan(0))]);
+    let run = super::rig::results(&network);
+    assert_eq!((run.errors, run.end), (vec![], 2));
+}

@@ -64,50 +64,53 @@ impl Rig {
         }
     }
 
-    /// `depth` is that of the tasks that it plans.
-    fn play(&self, action: &Action, task: Option<Task<Job>>, case: Option<Case>, depth: u32) -> Batch<Self> {
-        let job = |order: &Order| Job { station: order.station, depth, work: order.work };
-        let first = |order| self.with_terms(job(order).plan(), order);
-        let mut out = Batch::new();
-        match (action, task) {
-            (Action::Plan(order), None) => out.push(case.into_iter().fold(first(order), Plan::in_case)),
-            (Action::Plan(order), Some(task)) => {
-                let plan = self.with_terms(task.then(job(order)), order);
-                match order.carries[..] {
-                    [] => out.push(plan),
-                    [(from, to)] => out.push(plan.carry_as(ROLES[from], ROLES[to])),
-                    [(a, b), (c, d)] => {
-                        out.push(plan.carry_as(ROLES[a], ROLES[b]).carry_as(ROLES[c], ROLES[d]))
-                    }
-                    _ => unreachable!("a plan carries at most two roles"),
+    /// What any rule can do besides planning.
+    fn others(&self, actions: &[&Action], case: Option<Case>, depth: u32) -> impl Effects<Self> + use<> {
+        let (mut cues, mut duty, mut underflow) = (Vec::new(), None, None);
+        for action in actions {
+            let change = match **action {
+                Action::ChangeCapacity(pool, by) => self.pools[pool].0.change_capacity(by),
+                Action::TakeOut(pool, member) => self.pools[pool].0.take_out(self.pools[pool].1[member]),
+                Action::PutBack(pool, member) => self.pools[pool].0.put_back(self.pools[pool].1[member]),
+                Action::After(delay, ref action) => {
+                    cues.push(
+                        Cue { case, depth, action: (**action).clone() }.after(time(&self.network, delay)),
+                    );
+                    continue;
                 }
-            }
-            (Action::Split(one, other), _) => out.push(first(one).and(first(other))),
-            (Action::After(delay, action), _) => {
-                out.push(Cue { case, depth, action: (**action).clone() }.after(time(&self.network, *delay)));
-            }
-            (&Action::ChangeCapacity(pool, by), _) => out.push(self.pools[pool].0.change_capacity(by)),
-            (&Action::TakeOut(pool, member), _) => {
-                out.push(self.pools[pool].0.take_out(self.pools[pool].1[member]))
-            }
-            (&Action::PutBack(pool, member), _) => {
-                out.push(self.pools[pool].0.put_back(self.pools[pool].1[member]))
-            }
-            (&Action::Destroy(pool, member), _) => out.push(destroy(self.pools[pool].1[member])),
-            (Action::Underflow, _) => out.push(Self::zero().subtract(1)),
-            (Action::Nothing, _) => {}
-            (Action::OneOf(_), _) => unreachable!("the script resolves choices"),
+                Action::Underflow => {
+                    underflow = Some(Self::zero().subtract(1));
+                    continue;
+                }
+                _ => continue,
+            };
+            assert!(duty.replace(change).is_none(), "a rule makes at most one change of duty");
         }
-        out
+        (each(cues), duty, underflow)
     }
 
-    fn react(&self, task: Task<Job>, rule: fn(&StationSpec) -> &[Action]) -> Batch<Self> {
-        let mut out = Batch::new();
-        for action in self.network.actions(visit(task), rule(&self.network.stations[task.station])) {
-            out.push(self.play(action, Some(task), Some(task.case()), task.depth + 1));
+    /// It is no `Batch`, since a lone step with one would never take the kernel's path without a merge.
+    fn react(&self, task: Task<Job>, rule: fn(&StationSpec) -> &[Action]) -> impl Effects<Self> + use<> {
+        let actions = self.network.actions(visit(task), rule(&self.network.stations[task.station]));
+        let mut plans = Vec::new();
+        for action in &actions {
+            let Action::Plan(order) = action else { continue };
+            let plan = self.with_terms(task.then(job(order, task.depth + 1)), order);
+            plans.push(match order.carries[..] {
+                [] => Left(plan),
+                [(from, to)] => Right(Left(plan.carry_as(ROLES[from], ROLES[to]))),
+                [(a, b), (c, d)] => {
+                    Right(Right(plan.carry_as(ROLES[a], ROLES[b]).carry_as(ROLES[c], ROLES[d])))
+                }
+                _ => unreachable!("a plan carries at most two roles"),
+            });
         }
-        out
+        (each(plans), self.others(&actions, Some(task.case()), task.depth + 1))
     }
+}
+
+fn job(order: &Order, depth: u32) -> Job {
+    Job { station: order.station, depth, work: order.work }
 }
 
 fn visit(task: Task<Job>) -> Visit {
@@ -116,7 +119,15 @@ fn visit(task: Task<Job>) -> Visit {
 
 impl Rule<Rig> for Cue {
     fn on(&self, cx: &Context<Rig>) -> impl Effects<Rig> {
-        cx.vars().play(&self.action, None, self.case, self.depth)
+        let rig = cx.vars();
+        let first = |order| rig.with_terms(job(order, self.depth).plan(), order);
+        let own = match &self.action {
+            Action::Plan(order) => Some(Left(self.case.into_iter().fold(first(order), Plan::in_case))),
+            Action::Split(one, other) => Some(Right(Left(first(one).and(first(other))))),
+            &Action::Destroy(pool, member) => Some(Right(Right(destroy(rig.pools[pool].1[member])))),
+            _ => None,
+        };
+        (own, rig.others(&[&self.action], self.case, self.depth))
     }
 }
 
@@ -179,7 +190,7 @@ fn add_station(init: &mut Init<Rig>, rig: &Rig, station: usize) -> Station<Job> 
     let (spec, mut setup) = (&rig.network.stations[station], init.station::<Job>(format!("s{station}")));
     for (index, role) in ROLES.into_iter().enumerate() {
         let ((least, most), pools) =
-            spec.roles.get(index).map_or(((0, 0), &[0][..]), |own| (own.units, &own.pools));
+            spec.roles.get(index).map_or(((0, 0), &spec.roles[0].pools[..1]), |own| (own.units, &own.pools));
         setup = setup.units(role, least..=most).uses(role, rig.pools[pools[0]].0);
         setup = pools[1..].iter().fold(setup, |setup, pool| setup.stand_in(role, rig.pools[*pool].0));
     }

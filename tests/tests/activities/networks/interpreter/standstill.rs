@@ -41,7 +41,7 @@ impl Interpreter<'_> {
                 let (roles, prospects) = (&self.network.stations[station].roles, self.prospects());
                 let missing = self.modest_demand(index, &prospects).missing;
                 let within_reach =
-                    |role: usize| prospects.iter().filter(|unit| roles[role].pools.contains(&unit.pool));
+                    |role: usize| prospects.iter().filter(move |unit| roles[role].pools.contains(&unit.pool));
                 let mut lacking: Vec<_> = (0..roles.len()).filter(|role| missing[*role].0 > 0).collect();
                 let is_short_alone = |role: &usize| within_reach(*role).count() < missing[*role].0 as usize;
                 if lacking.iter().any(is_short_alone) {

@@ -11,7 +11,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::generate::{TICKS, generate};
 use super::network::{Action, Beats, Network, Order};
 use super::rig::set_up;
-use super::{Check, assert_reached, passes, same, seeds, unless_it_panics};
+use super::{Check, assert_reached, same, seeds, unless_it_panics};
 
 /// The last tick of the clock.
 const LAST: Beats = i64::MAX as u64 - 1;
@@ -147,12 +147,12 @@ fn stays_sound(network: &Network, reached: &mut Vec<String>) -> Check {
 
 #[test]
 fn nothing_panics_and_the_clock_never_runs_backwards() {
-    let mut counts = BTreeMap::<_, usize>::new();
+    let (mut counts, mut failures) = (BTreeMap::<_, usize>::new(), Vec::new());
     for seed in seeds(1000) {
         let (mut network, mut reached) = (generate(seed, TICKS), Vec::new());
         Stretcher(Xoshiro256PlusPlus::seed_from_u64(!seed)).network(&mut network);
         let check = unless_it_panics(|| stays_sound(&network, &mut reached));
-        passes(check.map_err(|why| format!("seed {seed}: {why}\n{network}")));
+        failures.extend(check.err().map(|why| format!("seed {seed}: {why}\n{network}")));
         reached.sort();
         reached.dedup();
         reached.into_iter().for_each(|what| *counts.entry(what).or_default() += 1);
@@ -160,4 +160,5 @@ fn nothing_panics_and_the_clock_never_runs_backwards() {
     for what in ["Time", "a late end", "a huge hold"] {
         assert_reached(what, counts.get(what).copied().unwrap_or(0), 50);
     }
+    assert!(failures.is_empty(), "{} networks fail, first that of {}", failures.len(), failures[0]);
 }

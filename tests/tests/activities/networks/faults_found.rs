@@ -1,5 +1,7 @@
 //! Small networks, worked out by hand, for the rules that the engine is most easily wrong about.
 
+use oes_core::model::outline::ModelOutline;
+
 use super::agreement::agrees;
 use super::interpreter::interpret;
 use super::network::{Action, Beats, Network, Order, PoolSpec, RoleSpec, StationSpec, Taste};
@@ -190,4 +192,11 @@ fn a_role_can_carry_more_units_than_one_pool_can_have() {
         network(&[counted(u32::MAX), counted(u32::MAX)], &[first, station(1, &[(0, 1)])], &[(0, plan(0))]);
     let run = super::rig::results(&network);
     assert_eq!((run.errors, run.end), (vec![], 2));
+}
+
+#[test]
+fn the_outline_shows_that_a_rejection_cancels_the_abandonment() {
+    let outline = ModelOutline::of::<super::rig::Rig>();
+    let rejection = outline.events.iter().find(|event| event.name == "JobReject").unwrap();
+    assert!(rejection.edges.iter().any(|edge| edge.target == "JobAbandon"));
 }

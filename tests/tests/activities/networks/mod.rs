@@ -47,7 +47,11 @@ fn with_definite_end(network: &Network, scale: Scale) -> (Network, Verdict) {
 }
 
 fn unless_it_panics(check: impl FnOnce() -> Check) -> Check {
-    catch_unwind(AssertUnwindSafe(check)).unwrap_or_else(|_| Err("it panics".to_owned()))
+    catch_unwind(AssertUnwindSafe(check)).unwrap_or_else(|panic| {
+        let text =
+            panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Err(format!("it panics: {}", text.unwrap_or_default()))
+    })
 }
 
 /// Checks `count` networks, and returns what fails, ready to be printed.
@@ -55,7 +59,7 @@ fn failures(scale: Scale, count: u64, check: impl Fn(&Network, &Verdict) -> Chec
     let check = |network: &Network| {
         unless_it_panics(|| {
             let (network, verdict) = with_definite_end(network, scale);
-            check(&network, &verdict).map_err(|why| format!("{why}\n{network}"))
+            unless_it_panics(|| check(&network, &verdict)).map_err(|why| format!("{why}\n{network}"))
         })
     };
     let failed: Vec<_> = seeds(count).filter(|seed| check(&generate(*seed, scale)).is_err()).collect();

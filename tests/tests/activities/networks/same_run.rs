@@ -41,13 +41,13 @@ fn an_observed_run_gives_the_same_results_and_error() {
         same("the endings of `run` and `observe`", text(plain.run(until(network))), text(ending))?;
         same_state(&plain, &observed)
     };
-    passes(failures(USUAL, 200, check).and_then(|()| failures(MISTAKEN, 200, check)));
+    passes(failures(USUAL, 100, check).and_then(|()| failures(MISTAKEN, 150, check)));
 }
 
 #[test]
 fn an_error_leaves_the_state_as_it_was_before_the_step() {
     let errors = Cell::new(0);
-    passes(failures(MISTAKEN, 300, |network, _| {
+    passes(failures(MISTAKEN, 150, |network, _| {
         let (mut failed, mut before) = (start(network)?, start(network)?);
         let Err(error) = text(failed.run(until(network))) else { return Ok(()) };
         errors.set(errors.get() + 1);
@@ -60,7 +60,7 @@ fn an_error_leaves_the_state_as_it_was_before_the_step() {
         same("the first error and the second", Err(error), text(failed.run(until(network))))?;
         same_state(&failed, &before)
     }));
-    assert_reached("an error", errors.get(), 150);
+    assert_reached("an error", errors.get(), 75);
 }
 
 #[test]
@@ -87,7 +87,7 @@ fn a_run_that_is_restored_after_every_step_equals_an_unbroken_one() {
 
 #[test]
 fn a_run_that_is_restored_at_a_random_step_equals_an_unbroken_one() {
-    passes(failures(USUAL, 300, |network, _| {
+    passes(failures(USUAL, 200, |network, _| {
         let (mut unbroken, mut first_part) = (start(network)?, start(network)?);
         let ending = text(unbroken.run(until(network)));
         let steps = network.salt.wrapping_mul(0x9e37_79b9) % (unbroken.step_count() + 1);

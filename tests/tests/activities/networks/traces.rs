@@ -45,7 +45,8 @@ fn marks_show_who_holds_what_and_follow_ups_are_in_the_outline() {
                     for event in follow_ups.chain(&occurrence.outcome.cancels).filter(|_| !known.dynamic) {
                         assert!(
                             known.edges.iter().any(|edge| edge.target == event.name),
-                            "no edge to {event}"
+                            "no edge from {} to {event}",
+                            known.name
                         );
                     }
                     verbs

@@ -7,7 +7,6 @@ mod flow;
 mod frozen;
 mod lab;
 mod mistakes;
-mod naive_desk;
 mod networks;
 mod notes;
 mod typed;

@@ -155,4 +155,25 @@ status=0
 "$oes" "${study[@]}" --out refused --slurm 4 --sbatch=--partition=absent 2>refusal || status=$?
 ((status == 2))
 grep -q 'invalid partition' refusal
+
+echo "too many shards are refused with the limit, and fewer then take the folder"
+status=0
+"$oes" "${study[@]}" --out many --slurm 2000 2>refusal || status=$?
+((status == 2))
+grep -q MaxArraySize refusal
+"$oes" "${study[@]}" --out many --slurm 4
+within 120 queue_is_empty
+"$oes" "${study[@]}" | cmp - many/summary.txt
+
+echo "the merge waits for the shards whatever they wait for, and has the options of its submission"
+gate=$(sbatch --parsable --hold --output=/dev/null --wrap=true)
+jobs=$("$oes" "${study[@]}" --out many --slurm 4 --confidence 99% \
+    --sbatch=--array=0-3%2 --sbatch=--dependency="afterok:$gate" --sbatch=--exclusive)
+{ read -r array && read -r merge; } <<<"$jobs"
+scontrol show job "$merge" >merge.job
+grep -q "Dependency=afterany:$array" merge.job
+[[ $(<merge.job) != *ArrayJobId* ]]
+scontrol release "$gate"
+within 120 queue_is_empty
+"$oes" "${study[@]}" --confidence 0.99 | cmp - many/summary.txt
 echo "all agree"

@@ -16,7 +16,7 @@ use crate::state::Commas;
 #[derive(Args)]
 pub(super) struct Arguments {
     /// The form of the output; CSV has a row for each difference
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
     format: Format,
     #[command(flatten)]
     run: RunOptions,

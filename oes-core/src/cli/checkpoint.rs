@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::options::RunOptions;
+use super::values::whole;
 use crate::input::Scenario;
 use crate::kernel::checkpoint::check_destination;
 use crate::kernel::{Ending, Simulation, Until};
@@ -17,7 +18,7 @@ pub(super) struct CheckpointOptions {
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
     /// Also writes it after every N steps
-    #[arg(long, value_name = "N", requires = "save", value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", requires = "save", value_parser = whole(1..=u64::MAX))]
     save_every: Option<u64>,
     /// Continues a checkpoint exactly as the saved run would have gone on
     #[arg(long, value_name = "FILE")]

@@ -16,10 +16,10 @@ use crate::model::{Error, Model};
 )]
 pub(super) struct Arguments {
     /// Which diagram to draw
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
     kind: Kind,
     /// The form of the output
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
     format: Format,
     /// Writes to this file [default: standard output]
     #[arg(long, value_name = "FILE")]

@@ -13,7 +13,7 @@ use crate::time::Time;
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// The form of the output
-    #[arg(long, value_parser = ["csv"], default_value = "csv")]
+    #[arg(long, value_parser = ["csv"], ignore_case = true, default_value = "csv")]
     format: String,
     #[command(flatten)]
     run: RunOptions,

@@ -15,6 +15,7 @@ mod params;
 mod report;
 mod run;
 mod trace;
+mod values;
 
 use std::ffi::OsString;
 use std::io::{BufWriter, Write};

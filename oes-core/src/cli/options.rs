@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 
+use super::values::{ties, time, until, whole};
 use crate::input::Scenario;
 use crate::kernel::{Settings, Simulation, Ties, Until};
 use crate::model::{Error, Model};
 use crate::time::Time;
 
-const MAX_THREADS: i64 = 1024;
+const MAX_THREADS: u16 = 1024;
 
 #[derive(Args)]
 #[command(next_help_heading = "Parameters")]
@@ -27,31 +28,31 @@ pub(super) struct ScenarioOptions {
 #[command(next_help_heading = "Run")]
 pub(super) struct RunOptions {
     /// The seed of all random streams [default: 1]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = whole(0..=u64::MAX))]
     pub(super) seed: Option<u64>,
     /// Which replication of that seed to run [default: 0]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = whole(0..=u64::MAX))]
     pub(super) replication: Option<u64>,
     /// Ends at this time, or when nothing is pending with `empty` [default: the model's own end]
     #[arg(long, value_name = "T", value_parser = until, allow_negative_numbers = true)]
     pub(super) until: Option<Until>,
     /// Ends after this many steps, if that comes first
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = whole(0..=u64::MAX))]
     pub(super) steps: Option<u64>,
     /// Starts the statistics afresh at this time
     #[arg(long, value_name = "T", value_parser = time, allow_negative_numbers = true)]
     pub(super) warm_up: Option<Time>,
     /// What a step does with simultaneous events: simultaneous, fifo or lifo [default: simultaneous]
-    #[arg(long, value_name = "POLICY")]
+    #[arg(long, value_name = "POLICY", value_parser = ties)]
     pub(super) ties: Option<Ties>,
     /// The number of threads, which never affects a result [default: all cores for an experiment, else 1]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
+    #[arg(long, value_name = "N", value_parser = whole(1..=MAX_THREADS))]
     pub(super) threads: Option<u16>,
     /// The longest chain of zero-delay follow-ups [default: 1000000]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = whole(0..=u32::MAX))]
     pub(super) zeno_limit: Option<u32>,
     /// The most pending events [default: 50000000]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = whole(0..=usize::MAX))]
     pub(super) pending_limit: Option<usize>,
     #[command(flatten)]
     pub(super) parameters: ScenarioOptions,
@@ -68,15 +69,6 @@ pub(super) enum Format {
 pub(super) fn assignment(text: &str) -> Result<(String, String), String> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, with no space around the `=`")?;
     Ok((name.to_owned(), value.to_owned()))
-}
-
-pub(super) fn time(text: &str) -> Result<Time, String> {
-    let units: f64 = text.trim().parse().map_err(|_| "a time is a number, such as 480 or 2.5")?;
-    Time::new(units).map_err(|error| error.to_string())
-}
-
-fn until(text: &str) -> Result<Until, String> {
-    if text == "empty" { Ok(Until::empty()) } else { time(text).map(Until::time) }
 }
 
 impl ScenarioOptions {

@@ -8,7 +8,8 @@ use clap::{Args, ValueEnum};
 
 use super::experiment::{ExperimentOptions, conclude};
 use super::failure::tell;
-use super::options::{RunOptions, time};
+use super::options::RunOptions;
+use super::values::time;
 use super::{Failure, Invocation};
 use crate::diagram::Diagram;
 use crate::experiment::{Results, Summary};
@@ -24,7 +25,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     /// The form of the output
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
     format: Format,
     /// Starts the step explorer and the timeline at this time
     #[arg(long, value_name = "T", value_parser = time, allow_negative_numbers = true)]

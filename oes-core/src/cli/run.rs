@@ -17,7 +17,7 @@ use crate::time::Time;
 #[derive(Args)]
 pub(super) struct Arguments {
     /// The form of the output
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
     format: Format,
     #[command(flatten)]
     checkpoints: CheckpointOptions,

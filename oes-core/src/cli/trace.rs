@@ -7,7 +7,8 @@ use clap::Args;
 
 use super::Failure;
 use super::failure::tell;
-use super::options::{Format, Heading, RunOptions, time};
+use super::options::{Format, Heading, RunOptions};
+use super::values::time;
 use crate::input::spreadsheet::inert;
 use crate::model::{Error, Model};
 use crate::time::Time;
@@ -16,7 +17,7 @@ use crate::trace::{Entry, Trace};
 #[derive(Args)]
 pub(super) struct Arguments {
     /// The form of the output; JSON has a heading and then a step on each line
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
     format: Format,
     /// Shows only the steps from this time on
     #[arg(long, value_name = "T", value_parser = time, allow_negative_numbers = true)]

@@ -4,15 +4,18 @@
 //! `#[oes(components(…))]`, makes instances with [`Init::component`], schedules inputs with
 //! [`Instance::send`], and has a rule for each [`Output`].
 
+mod contents;
 mod instance;
 pub(crate) mod ports;
+
+use std::collections::BTreeSet;
 
 pub use instance::Instance;
 pub use ports::{Input, Message, Output};
 
 use crate::effect::Within;
 use crate::model::outline::ModelOutline;
-use crate::model::{Context, Error, HasComponent, Init, Model};
+use crate::model::{Context, Error, HasComponent, Init, Model, guarded};
 
 impl<M: Model> Init<M> {
     /// Sets up an instance of a component. Its name starts its path in traces and statistics, and keys
@@ -30,7 +33,7 @@ impl<M: Model> Init<M> {
                 .with_help("a name is not empty and has no dot, as dots separate the names in a path"));
         }
         if M::instances(&self.parts).0.is_empty() {
-            keeps_objects_private(&ModelOutline::of::<C>())?;
+            keeps_objects_private(&ModelOutline::of::<C>(), contents::types_in::<C::Event>)?;
         }
         let start = Init::run(params, format!("{}{name}.", self.prefix), self.run_key, C::set_up)
             .map_err(|error| Error::new(error.kind(), format!("in the component `{name}`: {error}")))?;
@@ -53,12 +56,20 @@ impl<M: Model> Context<'_, M> {
 }
 
 /// Each instance numbers its own objects, so elsewhere such an id would silently mean another object.
-fn keeps_objects_private(component: &ModelOutline) -> Result<(), Error> {
+/// `types_in` takes an event type's position in the outline, which is also that in the model's enum.
+fn keeps_objects_private(
+    component: &ModelOutline,
+    types_in: fn(usize) -> BTreeSet<&'static str>,
+) -> Result<(), Error> {
     let is_port = |name: &String| component.inputs.contains(name) || component.outputs.contains(name);
-    for port in component.events.iter().filter(|event| is_port(&event.name)) {
-        let mut references = port.fields.iter().flat_map(|field| &field.references);
-        if let Some(object) = references.find(|name| component.objects.iter().any(|own| own.name == **name)) {
-            let (port, component) = (&port.name, &component.name);
+    for (position, port) in component.events.iter().enumerate().filter(|(_, event)| is_port(&event.name)) {
+        let types = guarded(|| types_in(position)).unwrap_or_default();
+        let carried = component.objects.iter().find(|own| {
+            port.fields.iter().any(|field| field.references.contains(&own.name))
+                || types.iter().any(|name| name.contains(own.id_type))
+        });
+        if let Some(object) = carried {
+            let (port, object, component) = (&port.name, &object.name, &component.name);
             return Err(Error::model(format!(
                 "the port `{port}` carries an `Id<{object}>`, but the objects of `{component}` are private to it"
             ))

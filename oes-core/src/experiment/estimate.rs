@@ -68,22 +68,35 @@ impl Estimator {
 
     /// The estimate from values in the order of their replications, where NaN is absent.
     pub(super) fn estimate(&mut self, values: impl Iterator<Item = f64>) -> Estimate {
+        let values: Vec<_> = values.filter(|value| !value.is_nan()).collect();
+        let unit = unit_for(&values);
         // Welford's method, which gives a constant exactly.
         let (mut count, mut mean, mut squares) = (0, 0.0, 0.0);
-        for value in values.filter(|value| !value.is_nan()) {
+        for value in values.iter().map(|value| value / unit) {
             count += 1;
             let step = value - mean;
             mean += step / count as f64;
             squares += step * (value - mean);
         }
-        let sd = (count > 1).then(|| (squares / (count - 1) as f64).sqrt()).filter(|sd| sd.is_finite());
+        let sd = (count > 1).then(|| (squares / (count - 1) as f64).sqrt());
         let half_width = sd.map(|sd| self.quantile(count - 1) * sd / (count as f64).sqrt());
-        Estimate { mean: Some(mean).filter(|mean| count > 0 && mean.is_finite()), sd, half_width, count }
+        let [mean, sd, half_width] = [(count > 0).then_some(mean), sd, half_width]
+            .map(|figure| Some(figure? * unit).filter(|figure| figure.is_finite()));
+        Estimate { mean, sd, half_width, count }
     }
 
     fn quantile(&mut self, freedom: u64) -> f64 {
         let probability = 0.5 + self.confidence / 2.0;
         *self.quantiles.entry(freedom).or_insert_with(|| student_quantile(probability, freedom as f64))
+    }
+}
+
+/// A power of two, which changes no digit, in which the squares of the values neither overflow nor vanish.
+fn unit_for(values: &[f64]) -> f64 {
+    match values.iter().fold(0.0, |largest: f64, value| largest.max(value.abs())) {
+        ..1e-100 => libm::scalbn(1.0, -600),
+        1e100.. => libm::scalbn(1.0, 600),
+        _ => 1.0,
     }
 }
 

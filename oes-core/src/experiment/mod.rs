@@ -27,6 +27,7 @@ mod store;
 mod subject;
 mod summary;
 mod text;
+mod warnings;
 
 use std::fmt;
 use std::path::Path;
@@ -172,11 +173,31 @@ impl Experiment {
         Runner::for_shards(self)?.run_shard(folder.as_ref(), shard)
     }
 
-    /// Refuses what every shard would refuse, and claims the folder for them if one is given.
+    /// Refuses what every shard would refuse, and gives a warning if there is one.
     #[cfg(feature = "cli")]
-    pub(crate) fn prepare_shards(&self, folder: Option<&Path>, count: u32) -> Result<(), Error> {
-        let runner = Runner::for_shards(self)?;
-        folder.map_or(Ok(()), |folder| runner.claim(folder, count).map(drop))
+    pub(crate) fn check_shards(&self) -> Result<Option<String>, Error> {
+        Runner::for_shards(self)?;
+        Ok(warnings::equal_scenarios(&Design::of(self)?))
+    }
+
+    /// Claims the folder for the shards and has them started. If that fails, a new claim is given up.
+    #[cfg(feature = "cli")]
+    pub(crate) fn start_shards<T>(
+        &self,
+        folder: &Path,
+        count: u32,
+        start: impl FnOnce() -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let manifest = folder.join(store::MANIFEST);
+        let is_new = !manifest.exists();
+        Runner::for_shards(self)?.claim(folder, count)?;
+        start().inspect_err(|_| _ = is_new.then(|| std::fs::remove_file(&manifest)))
+    }
+
+    /// The options of `merge` that give this experiment's summary, whatever the folder has stored.
+    #[cfg(feature = "cli")]
+    pub(crate) fn merge_options(&self) -> [String; 2] {
+        [format!("--confidence={}", self.confidence), format!("--baseline-position={}", self.baseline)]
     }
 
     /// The position of the first scenario whose varied parameters have these values.

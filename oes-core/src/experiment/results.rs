@@ -38,6 +38,15 @@ impl Results {
         Ok(self)
     }
 
+    /// The same results, with intervals at this confidence level.
+    ///
+    /// # Errors
+    /// If the level is not from 0.5 to 0.999999.
+    pub fn with_confidence(mut self, confidence: f64) -> Result<Self, Error> {
+        self.design.confidence = confidence;
+        self.design.check().map(|()| self)
+    }
+
     /// The means with their intervals, the differences from the baseline, and the failures.
     pub fn summary(&self) -> Summary {
         Summary::of(self)

@@ -6,6 +6,7 @@ use serde_json::{Map, Value};
 use super::estimate::{Estimates, Estimator};
 use super::ledger::Columns;
 use super::results::Results;
+use super::warnings;
 use crate::kernel::Ties;
 use crate::time::Time;
 
@@ -33,6 +34,9 @@ pub struct Summary {
     pub precision_reached: Option<bool>,
     /// The scenarios, in the order given.
     pub scenarios: Vec<ScenarioSummary>,
+    /// What is doubtful: equal scenarios, or a precision that rests on a statistic that never varied.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
 /// The estimates of one scenario.
@@ -105,6 +109,7 @@ impl Summary {
         parameters.retain(|name, value| {
             design.scenarios.iter().all(|scenario| scenario.parameters.get(name) == Some(value))
         });
+        let scenarios: Vec<_> = ledger.scenarios().map(summarize).collect();
         Self {
             format_version: 1,
             model: design.model.clone(),
@@ -118,7 +123,8 @@ impl Summary {
                 .target
                 .as_ref()
                 .map(|it| it.is_reached(ledger, *count, design.confidence)),
-            scenarios: ledger.scenarios().map(summarize).collect(),
+            warnings: warnings::of(design, &scenarios),
+            scenarios,
         }
     }
 }

@@ -7,6 +7,7 @@
 mod data_file;
 mod error;
 mod scenario;
+mod spelling;
 pub(crate) mod spreadsheet;
 mod table;
 mod text;

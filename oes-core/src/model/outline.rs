@@ -34,6 +34,9 @@ pub struct ObjectOutline {
     pub name: String,
     /// Its fields.
     pub fields: Vec<FieldOutline>,
+    /// What the compiler calls its `Id`.
+    #[serde(skip)]
+    pub(crate) id_type: &'static str,
 }
 
 /// A field of an object, event or model.
@@ -143,7 +146,8 @@ impl ModelOutline {
 
     #[doc(hidden)]
     pub fn add_object<T: Object>(&mut self) {
-        self.objects.push(ObjectOutline { name: T::type_name(), fields: T::field_outlines() });
+        let id_type = std::any::type_name::<super::Id<T>>();
+        self.objects.push(ObjectOutline { name: T::type_name(), fields: T::field_outlines(), id_type });
     }
 
     #[doc(hidden)]

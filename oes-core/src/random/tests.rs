@@ -58,6 +58,24 @@ fn moments_agree_with_theory() {
     }
 }
 
+/// The values of release 0.1.0. The checksum takes in every bit of enough draws to reach the tails.
+#[test]
+fn draws_stay_as_they_were_released() {
+    for (text, first, checksum) in [
+        ("normal(mean=10, sd=2)", 11.687997227244352, 0xa97e1af68b7a76c9),
+        ("lognormal(mean=10, sd=3)", 12.271270491965481, 0xa3ffbef2574479e2),
+        ("lognormal(mu=0.5, sigma=1)", 3.8343449566585757, 0xe00b93f59c6309b6),
+        ("gamma(shape=2.5, scale=3)", 10.984712937616644, 0x4ce3d54ff5680fef),
+        ("gamma(shape=0.3, rate=0.5)", 0.0019187721494519536, 0x94bd6226f6ff68bf),
+        ("weibull(shape=1.5, scale=3)", 3.190592100340896, 0x10ec1eb3a6d51ff),
+        ("erlang(k=3, mean=6)", 8.591981746058387, 0x43e2f227cd67c1f7),
+    ] {
+        let sample: Vec<_> = draws(&dist(text), 50_000).collect();
+        let sum = sample.iter().fold(0_u64, |sum, draw| sum.wrapping_mul(31).wrapping_add(draw.to_bits()));
+        assert_eq!((sample[0], sum), (first, checksum), "{text}");
+    }
+}
+
 #[test]
 fn redrawn_tails_agree_with_theory() {
     // Beyond 3.5, a standard normal has the mass Q = 2.32629e-4 and the mean φ(3.5) / Q = 3.75139.

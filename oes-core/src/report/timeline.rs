@@ -54,12 +54,13 @@ impl Timeline {
     }
 
     /// Writes the JSON form of Chrome's trace events, which Perfetto opens. A resource is a process there,
-    /// each row of its bars a thread, and a unit of model time a second.
+    /// each row of its bars a thread, and a unit of model time a second. Times round to whole microseconds.
     ///
     /// # Errors
     /// If writing fails.
     pub fn write_trace_events(&self, out: &mut dyn Write) -> io::Result<()> {
-        let microseconds = |time: Time| time.ticks() as f64 / 1000.0;
+        // Perfetto turns a float into nanoseconds inexactly, and drops the bars that then overlap.
+        let microseconds = |time: Time| time.ticks().saturating_add(500) / 1000;
         write!(out, r#"{{"otherData":{{"format_version":1}},"traceEvents":["#)?;
         let mut separator = "\n";
         let mut write = |event| write!(out, "{}{event}", std::mem::replace(&mut separator, ",\n"));
@@ -74,7 +75,7 @@ impl Timeline {
                     json!({ "ph": "M", "name": "thread_name", "pid": pid, "tid": tid, "args": { "name": name } }),
                 )?;
                 for Bar { label, start, end, unfinished } in &row.bars {
-                    let (ts, dur) = (microseconds(*start), microseconds(*end - *start));
+                    let (ts, dur) = (microseconds(*start), microseconds(*end) - microseconds(*start));
                     let mut event =
                         json!({ "ph": "X", "name": label, "pid": pid, "tid": tid, "ts": ts, "dur": dur });
                     if *unfinished {

@@ -28,8 +28,34 @@ impl Histogram {
         } else if value >= self.to || bins == 0 {
             self.above += 1;
         } else {
-            let bin = (value - self.from) * bins as f64 / (self.to - self.from);
-            self.counts[(bin as usize).min(bins - 1)] += 1;
+            let bin = self.bin_of(value) as usize;
+            self.counts[bin.min(bins - 1)] += 1;
         }
+    }
+
+    fn bin_of(&self, value: f64) -> f64 {
+        let (offset, width, bins) = (value - self.from, self.to - self.from, self.counts.len() as f64);
+        let position =
+            if (offset * bins).is_finite() { offset * bins / width } else { offset / width * bins };
+        // Near an edge, rounding may have put the position on the wrong side.
+        let nearest = position.round();
+        match ((position - nearest).abs() < 0.01).then(|| self.edge(nearest)).flatten() {
+            Some(edge) if value < edge => nearest - 1.0,
+            Some(_) => nearest,
+            None => position,
+        }
+    }
+
+    /// The float nearest to the lower edge of a bin, if the ends of the range are short decimals.
+    fn edge(&self, bin: f64) -> Option<f64> {
+        const EXACT_BELOW: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+        let bins = self.counts.len() as f64;
+        let mut scales = std::iter::successors(Some(1.0), |scale| Some(scale * 10.0)).take(23);
+        scales.find_map(|scale: f64| {
+            let (from, to) = ((self.from * scale).round(), (self.to * scale).round());
+            let is_exact = (from / scale, to / scale) == (self.from, self.to)
+                && from.abs().max(to.abs()) * bins < EXACT_BELOW;
+            is_exact.then(|| (from * (bins - bin) + to * bin) / (bins * scale))
+        })
     }
 }

@@ -92,8 +92,10 @@ impl Collector for Level {
             (ticks > 0).then(|| self.area(window.end) / ticks as f64),
         );
         out.insert_level(format!("{prefix}{field}"), self.height);
-        out.insert(format!("{prefix}{field}.min"), self.min.min(self.height));
-        out.insert(format!("{prefix}{field}.max"), self.max.max(self.height));
+        // A sum over objects that has overflowed stays NaN, which `min` and `max` would pass over.
+        let height = Some(self.height).filter(|height| !height.is_nan());
+        out.insert(format!("{prefix}{field}.min"), height.map(|height| self.min.min(height)));
+        out.insert(format!("{prefix}{field}.max"), height.map(|height| self.max.max(height)));
     }
 
     fn reset(&mut self, now: Time) {

@@ -1,9 +1,11 @@
 //! Statistics: counters, tallies and time-weighted levels, in memory that does not grow.
 
 pub(crate) mod collector;
+mod containers;
 mod counter;
 mod histogram;
 mod level;
+mod sketch;
 mod spread;
 mod statistics;
 mod table;

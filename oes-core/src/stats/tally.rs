@@ -2,8 +2,8 @@ use std::fmt;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
-use sketches_ddsketch::{Config, DDSketch};
 
+use super::sketch::Sketch;
 use super::spread::Spread;
 use super::{Collector, Histogram, Statistics, Window};
 use crate::model::Error;
@@ -32,18 +32,26 @@ struct Moments {
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct Shape {
     percentiles: Vec<f64>,
-    sketch: Option<DDSketch>,
+    sketch: Option<Sketch>,
     histogram: Option<Histogram>,
     #[serde(skip)]
     spread: Option<Spread>,
 }
 
-fn empty_sketch() -> DDSketch {
-    DDSketch::new(Config::new(0.005, 8192, 1e-9))
+impl Moments {
+    /// Absent where the squares have left the range of floats.
+    fn sd(&self) -> Option<f64> {
+        const FULL_DIGITS: f64 = f64::MIN_POSITIVE / f64::EPSILON;
+        let (&Self { sum, squares, .. }, n) = (self, self.count as f64);
+        let is_known = self.min == self.max || (FULL_DIGITS..=f64::MAX).contains(&squares);
+        let of_mean = if (sum * sum).is_finite() { sum * sum / n } else { sum * (sum / n) };
+        (self.count > 1 && is_known).then(|| ((squares - of_mean).max(0.0) / (n - 1.0)).sqrt())
+    }
 }
 
 impl Tally {
-    /// Also reports these percentiles, as `.p50`, `.p99.9` and so on, to within 0.5% of their value.
+    /// Also reports these percentiles, as `.p50`, `.p99.9` and so on: the observation of the nearest rank,
+    /// to within 0.5% of its value.
     ///
     /// # Errors
     /// If a percentile is outside 0 to 100.
@@ -53,7 +61,7 @@ impl Tally {
         }
         let shape = self.shape.get_or_insert_default();
         shape.percentiles = percentiles.to_vec();
-        shape.sketch = Some(empty_sketch());
+        shape.sketch = Some(Sketch::default());
         Ok(self)
     }
 
@@ -99,18 +107,18 @@ impl Shape {
 
 impl Collector for Tally {
     fn report(&self, prefix: &str, field: &str, _: Window, out: &mut Statistics) {
-        let Moments { count, origin, sum, squares, min, max } = self.moments;
+        let Moments { count, origin, sum, min, max, .. } = self.moments;
         let n = count as f64;
         let mut put = |part: &str, value: Option<f64>| out.insert(format!("{prefix}{field}.{part}"), value);
         put("count", Some(n));
         put("mean", (count > 0).then(|| origin + sum / n));
-        put("sd", (count > 1).then(|| ((squares - sum * sum / n).max(0.0) / (n - 1.0)).sqrt()));
+        put("sd", self.moments.sd());
         put("min", (count > 0).then_some(min));
         put("max", (count > 0).then_some(max));
         let Some(shape) = &self.shape else { return };
         for percentile in &shape.percentiles {
-            let value = shape.sketch.as_ref().and_then(|sketch| sketch.quantile(percentile / 100.0).ok()?);
-            put(&format!("p{percentile}"), value.map(|value| value.max(min).min(max)));
+            let value = shape.sketch.as_ref().and_then(|sketch| sketch.percentile(*percentile, min, max));
+            put(&format!("p{percentile}"), value);
         }
         if let Some(histogram) = shape.histogram.clone().or_else(|| shape.spread.as_ref()?.histogram()) {
             out.insert_histogram(format!("{prefix}{field}"), histogram);
@@ -120,7 +128,7 @@ impl Collector for Tally {
     fn reset(&mut self, _: Time) {
         self.moments = Moments::default();
         if let Some(shape) = &mut self.shape {
-            shape.sketch = shape.sketch.as_ref().map(|_| empty_sketch());
+            shape.sketch = shape.sketch.as_ref().map(|_| Sketch::default());
             shape.histogram = shape.histogram.as_ref().map(|h| Histogram::new(h.from, h.to, h.counts.len()));
             shape.spread = shape.spread.as_ref().map(|_| Spread::default());
         }

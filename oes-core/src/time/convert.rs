@@ -17,6 +17,8 @@ pub enum TimeError {
 
 /// A number of time units: an integer, a float, which rounds to the nearest tick, or a [`Time`].
 ///
+/// A float that was written with up to three decimals gives exactly that time, however late.
+///
 /// No other type can implement it, as the event list relies on the range of the result.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a time or a delay",
@@ -62,7 +64,12 @@ fn from_large(units: f64) -> Result<Time, TimeError> {
     if !(0.0..1e10).contains(&units) {
         return Err(refusal(units));
     }
-    let fraction = Time((units.fract() * TICKS_PER_UNIT as f64).round() as i64);
+    // Floats are coarser than ticks here, so one that stands for whole thousandths is taken as those.
+    // With finer fractions, random draws would pass for decimals, and a seed's results would change.
+    let thousandths = (units.fract() * 1e3).round();
+    let is_decimal = (units.trunc() * 1e3 + thousandths) / 1e3 == units;
+    let ticks = if is_decimal { thousandths * 1e6 } else { (units.fract() * TICKS_PER_UNIT as f64).round() };
+    let fraction = Time(ticks as i64);
     (Time((units as i64).saturating_mul(TICKS_PER_UNIT)) + fraction).into_time().map_err(|_| refusal(units))
 }
 

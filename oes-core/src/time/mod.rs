@@ -1,11 +1,10 @@
 //! Model time: an exact count of 10⁻⁹ time units.
 
 mod convert;
+mod decimal;
 
 use std::fmt;
 use std::ops::{Add, Mul, Sub};
-
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use convert::{IntoTime, TimeError};
 
@@ -123,26 +122,5 @@ impl fmt::Display for Time {
 impl fmt::Debug for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
-    }
-}
-
-/// Text formats hold time units, as people write them; binary formats hold the exact ticks.
-impl Serialize for Time {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if serializer.is_human_readable() {
-            serializer.serialize_f64(self.as_f64())
-        } else {
-            serializer.serialize_newtype_struct(TIME_MARK, &self.0)
-        }
-    }
-}
-
-impl<'de> Deserialize<'de> for Time {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        if deserializer.is_human_readable() {
-            Self::new(f64::deserialize(deserializer)?).map_err(serde::de::Error::custom)
-        } else {
-            i64::deserialize(deserializer).map(Self)
-        }
     }
 }

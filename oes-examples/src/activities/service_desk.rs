@@ -7,6 +7,7 @@
 
 use oes_core::input::{DataFile, Table};
 use oes_core::prelude::*;
+use serde::{Deserializer, de};
 
 /// The parameters of [`ServiceDesk`].
 #[derive(Params, Clone, Serialize, Deserialize)]
@@ -56,11 +57,35 @@ pub struct ServiceDesk {
 
 #[derive(Clone, Serialize, Deserialize)]
 struct Job {
-    arrival: f64,
+    arrival: Listed,
     duration: f64,
     priority: Option<i32>,
-    patience: Option<f64>,
+    patience: Option<Listed>,
     servers: Option<u32>,
+}
+
+/// A time in the file. It is a `Time` and no float, which would round a late one and so break ties.
+#[derive(Clone, Copy, Serialize)]
+#[serde(transparent)]
+struct Listed(Time);
+
+/// Checkpoints of earlier versions hold a float.
+impl<'de> Deserialize<'de> for Listed {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(untagged)]
+        enum Stored {
+            Ticks(i64),
+            Units(f64),
+        }
+        if deserializer.is_human_readable() {
+            return Time::deserialize(deserializer).map(Self);
+        }
+        match Stored::deserialize(deserializer)? {
+            Stored::Ticks(ticks) => Ok(Self(Time::from_ticks(ticks))),
+            Stored::Units(units) => Time::new(units).map(Self).map_err(de::Error::custom),
+        }
+    }
 }
 
 struct Server;
@@ -94,11 +119,11 @@ impl Rule<ServiceDesk> for Arrival {
 impl Rule<ServiceDesk> for ListedArrival {
     fn on(&self, cx: &Context<ServiceDesk>) -> impl Effects<ServiceDesk> {
         let later = &cx.vars().jobs[self.0..];
-        let count = later.iter().take_while(|job| Time::new(job.arrival) == Ok(cx.now())).count();
+        let count = later.iter().take_while(|job| job.arrival.0 <= cx.now()).count();
         let plans = later[..count].iter().map(|job| {
             let mut plan =
                 Service { duration: Some(job.duration) }.plan().priority(job.priority.unwrap_or(0));
-            if let Some(patience) = job.patience {
+            if let Some(Listed(patience)) = job.patience {
                 plan = plan.patience(patience);
             }
             if let Some(servers) = job.servers {
@@ -106,7 +131,7 @@ impl Rule<ServiceDesk> for ListedArrival {
             }
             plan
         });
-        (each(plans), later.get(count).map(|next| Self(self.0 + count).at(next.arrival)))
+        (each(plans), later.get(count).map(|next| Self(self.0 + count).at(next.arrival.0)))
     }
 }
 
@@ -117,14 +142,11 @@ impl ActivityRules<ServiceDesk> for Service {
 }
 
 fn read_jobs(file: &DataFile) -> Result<Vec<Job>, Error> {
-    const A_TIME: &str = "must be a time from 0 to 9.2e9";
     let mut jobs = Table::<Job>::read(file)?
-        .require("arrival", A_TIME, |job| Time::new(job.arrival).is_ok())?
-        .require("duration", A_TIME, |job| Time::new(job.duration).is_ok())?
-        .require("patience", A_TIME, |job| job.patience.is_none_or(|patience| Time::new(patience).is_ok()))?
+        .require("duration", "must be a time from 0 to 9.2e9", |job| Time::new(job.duration).is_ok())?
         .require("servers", "must be at least 1", |job| job.servers != Some(0))?
         .into_rows();
-    jobs.sort_by_key(|job| Time::new(job.arrival).ok());
+    jobs.sort_by_key(|job| job.arrival.0);
     Ok(jobs)
 }
 
@@ -142,7 +164,7 @@ impl Setup for ServiceDesk {
 
         let jobs = params.jobs.as_ref().map_or(Ok(Vec::new()), read_jobs)?;
         if let Some(first) = jobs.first() {
-            init.schedule(ListedArrival(0).at(first.arrival));
+            init.schedule(ListedArrival(0).at(first.arrival.0));
         } else {
             init.start(Arrival);
             init.end_at(10_000)?;

@@ -105,6 +105,42 @@ fn a_precision_that_is_not_reached_is_a_warning() {
 }
 
 #[test]
+fn equal_scenarios_and_a_precision_without_variance_are_warnings() {
+    for (options, warning) in [
+        ("--vary service_rate=1,5,1.0,8", "warning: scenarios 0 and 2 (service_rate=1.0) have the same"),
+        ("--precision end_time=5%", "warning: `end_time` was 20 in all 10 replications"),
+    ] {
+        expect(
+            Desk::new().command(&format!("mm1 experiment --until 20 {options}")).output().unwrap(),
+            0,
+            &[warning],
+        );
+    }
+}
+
+#[test]
+fn options_are_read_as_people_write_them() {
+    let output = |options| Desk::new().output(&format!("service-desk experiment {options}"));
+    assert_eq!(
+        output(
+            "--steps 1e2 --replications 1.2e1 --seed 1_0 --confidence 99.9% --ties FIFO --until Empty --format JSON --set preemption=RESUME"
+        ),
+        output(
+            "--steps 100 --replications 12 --seed 10 --confidence 0.999 --ties fifo --until empty --format json --set preemption=resume"
+        )
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn an_error_after_a_report_starts_a_line() {
+    for format in ["text", "json", "csv"] {
+        let both = Desk::new().shell(&format!("\"$0\" workstation-table check --format {format} 2>&1"));
+        assert!(expect(both, 1, &[]).0.ends_with("\nerror: 1 step matches no serial order\n"));
+    }
+}
+
+#[test]
 fn bad_options_are_refused_and_create_nothing() {
     let desk = Desk::new();
     for (options, cause) in [

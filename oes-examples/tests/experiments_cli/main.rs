@@ -5,6 +5,8 @@ mod experiments;
 #[cfg(unix)]
 mod interruptions;
 mod service_desk;
+#[cfg(unix)]
+mod slurm;
 
 use std::path::PathBuf;
 use std::process::{Command, Output};

@@ -70,3 +70,51 @@ fn a_fork_draws_other_durations_but_cannot_resize_a_pool() {
     assert_ne!(fork(0), fork(1));
     desk.refused("service-desk run --fork state --set servers=2", &["the set-up uses"]);
 }
+
+#[test]
+fn a_job_that_arrives_as_another_ends_finds_the_server_free_however_late() {
+    let desk = Desk::new();
+    for (fraction, exponent) in [("", 0), ("234567", 0), ("23456789", 0), ("", -3)] {
+        let time = |tenth| match exponent {
+            0 => format!("1600000000.{tenth}{fraction}"),
+            _ => format!("1600000000{tenth}00e{exponent}"),
+        };
+        let rows: String = (0..10).map(|tenth| format!("{},0.1\n", time(tenth))).collect();
+        fs::write(desk.path("jobs.csv"), format!("arrival,duration\n{rows}")).unwrap();
+        let run =
+            json(&desk.output("service-desk run --set jobs=jobs.csv --set waiting_room=0 --format json"));
+        assert_eq!(run["statistics"]["service.completed"], 10.0, "{rows}");
+    }
+}
+
+#[test]
+fn options_scenarios_and_constants_give_late_times_exactly() {
+    let (desk, late) = (Desk::new(), "1600000000.123456789");
+    let idle = "service-desk run --set interarrival=2e9";
+    assert!(desk.output(&format!("{idle} --until {late}")).contains(&format!("until {late}\n")));
+    assert!(desk.output(&format!("{idle} --until 1600000000.7 --format json")).contains(": 1600000000.7,"));
+
+    fs::write(desk.path("a.toml"), "[[shifts]]\nfrom = 1_600_000_000.123456789\nservers = 1").unwrap();
+    fs::write(desk.path("b.toml"), desk.output("service-desk params --scenario a.toml")).unwrap();
+    for shift in
+        ["--scenario a.toml", "--scenario b.toml", &format!("--set shifts=[{{from={late},servers=1}}]")]
+    {
+        let log = "service-desk log --set servers=0 --set interarrival=1500000000.7 --until 1.7e9";
+        let log = desk.output(&format!("{log} {shift}"));
+        assert!(log.contains(&format!(",1500000000.7,{late},")), "{log}");
+    }
+}
+
+/// Release 0.1.0 saved it at time 2 of these jobs.
+#[test]
+fn a_checkpoint_that_holds_its_jobs_as_floats_runs_on() {
+    let desk = Desk::new();
+    fs::write(desk.path("old"), include_bytes!("fixtures/service-desk-1.checkpoint")).unwrap();
+    let jobs = "0.5,2.25,1,\n1.1,0.3,0,9.5\n1.1,1,,0.2\n4.7,1.5,2,\n1700000000.2,1,,\n1700000000.4,1,,\n";
+    fs::write(desk.path("jobs.csv"), format!("arrival,duration,priority,patience\n{jobs}")).unwrap();
+    desk.output("service-desk run --restore old --until 4 --save new");
+    for saved in ["old", "new"] {
+        let restored = desk.output(&format!("service-desk run --restore {saved}"));
+        assert_eq!(restored, desk.output("service-desk run --set jobs=jobs.csv"));
+    }
+}

@@ -106,7 +106,8 @@ fn a_resource_has_bars_for_its_utilization() {
     for (resource, time) in busy {
         let units = if resource == "rooms" { 3.0 } else { 1.0 };
         let utilization = run["statistics"][format!("{resource}.utilization")].as_f64().unwrap();
-        assert!((time / (units * 1000.0) - utilization).abs() < 1e-9, "{resource}");
+        // The ends of each bar are rounded to millionths.
+        assert!((time / (units * 1000.0) - utilization).abs() < 1e-6, "{resource}");
     }
 }
 

@@ -131,6 +131,30 @@ fn a_precision_out_of_reach_ends_at_the_limit_and_says_so() {
 }
 
 #[test]
+fn estimates_keep_their_digits_at_the_ends_of_the_floats() {
+    let sd = |max: &str| {
+        let results = draws(&[("source", &format!("uniform(0, {max})"))], &[]).run().unwrap();
+        results.summary().scenarios[0].statistics.get("value").unwrap().sd.unwrap()
+    };
+    for (text, scale) in [("1e-200", 1e-200), ("1e200", 1e200)] {
+        assert!((sd(text) / scale / sd("1") - 1.0).abs() < 1e-12, "{text}");
+    }
+}
+
+#[test]
+fn a_precision_that_rests_on_equal_values_is_a_warning() {
+    let warnings = |precision: &str, sources: &[&str]| {
+        let experiment = draws(&[], &[("source", sources)]).with_precision(precision.parse().unwrap());
+        experiment.run().unwrap().summary().warnings.concat()
+    };
+    let rare = "empirical(values=[0, 1], weights=[1e6, 1])";
+    assert!(warnings("value=5%", &[rare]).starts_with("`value` was 0 in all 10 replications"));
+    assert!(warnings("value=1", &["uniform(0, 1)", rare]).contains("of source=empirical"));
+    assert!(warnings("value=1", &["empirical([0.3, 0.30000000000000004])"]).contains("was 0.3 in all"));
+    assert_eq!(warnings("value=1", &["uniform(0, 1)"]), "");
+}
+
+#[test]
 fn senseless_requests_are_refused() {
     let precise = |text: &str| draws(&[], &[]).with_precision(text.parse().unwrap());
     assert_refused(precise("valeu=1").run(), &["no statistic `valeu`", "did you mean `value`"]);

@@ -334,7 +334,42 @@ impl Setup for Leaky {
 }
 
 #[derive(Model, Clone, Serialize, Deserialize)]
-#[oes(components(Leaky, Bin<0>), events(Output<Leaky, Leak>, Output<Bin<0>, Expired>, Output<Bin<0>, Count>))]
+#[oes(objects(Secret), inputs(Knock, Smuggle))]
+struct Smuggler;
+
+#[derive(Event, Clone, Serialize, Deserialize)]
+struct Knock(Option<Box<Knock>>);
+
+#[derive(Event, Clone, Serialize, Deserialize)]
+struct Smuggle(String, Time, Dist, Vec<Parcel>);
+
+#[derive(Clone, Serialize, Deserialize)]
+enum Parcel {
+    Wrapped(Box<Parcel>),
+    Empty,
+    Filled { weight: f64, lining: Map<u8, Lining> },
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Lining(Id<Secret>);
+
+impl Rule<Smuggler> for Knock {
+    fn on(&self, _: &Context<Smuggler>) -> impl Effects<Smuggler> {}
+}
+
+impl Rule<Smuggler> for Smuggle {
+    fn on(&self, _: &Context<Smuggler>) -> impl Effects<Smuggler> {}
+}
+
+impl Setup for Smuggler {
+    fn setup(_: &mut Init<Self>) -> Result<Self, Error> {
+        Ok(Self)
+    }
+}
+
+#[derive(Model, Clone, Serialize, Deserialize)]
+#[oes(components(Leaky, Smuggler, Bin<0>))]
+#[oes(events(Output<Leaky, Leak>, Output<Bin<0>, Expired>, Output<Bin<0>, Count>))]
 struct Faulty;
 
 impl<C: Model, E: Event> Rule<Faulty> for Output<C, E> {
@@ -361,4 +396,11 @@ fn a_port_may_not_carry_the_id_of_a_private_object() {
     let setup = |init: &mut Init<Faulty>| init.component::<Leaky>("leaky", ()).map(|_| Faulty);
     let error = Simulation::with_setup((), 1, setup).unwrap_err().to_string();
     assert!(error.contains("the port `Leak` carries an `Id<Secret>`"), "{error}");
+}
+
+#[test]
+fn a_private_id_is_found_at_any_depth() {
+    let setup = |init: &mut Init<Faulty>| init.component::<Smuggler>("smuggler", ()).map(|_| Faulty);
+    let error = Simulation::with_setup((), 1, setup).unwrap_err().to_string();
+    assert!(error.contains("the port `Smuggle` carries an `Id<Secret>`"), "{error}");
 }

@@ -58,6 +58,104 @@ fn percentiles_are_within_half_a_percent() {
     }
 }
 
+/// Compares percentiles with the sorted values, whose rank is computed in integers.
+#[test]
+fn a_percentile_is_the_observation_of_the_nearest_rank_at_any_magnitude() {
+    let per_milles = [0, 1, 70, 143, 333, 499, 500, 501, 550, 900, 950, 990, 999, 1000];
+    let percents = per_milles.map(|per_mille| per_mille as f64 / 10.0);
+    let powers = Vec::from_iter((-307..=308).map(|exponent| 10_f64.powi(exponent)));
+    for sorted in [
+        vec![1.0, 100.0],
+        [vec![0.0; 9], vec![60.0]].concat(),
+        (1..=101).map(|n| f64::from(n) * 1e-12).collect(),
+        (0..1000).map(|n| 1.02_f64.powi(n)).collect(),
+        powers.iter().rev().map(|power| -power).chain([-0.0, 0.0]).chain(powers.clone()).collect(),
+        vec![f64::MIN, -5e-324, 5e-324, 1e-310, f64::MAX, f64::MAX],
+    ] {
+        let tally = Tally::default().with_percentiles(&percents).unwrap();
+        let statistics = observed(tally, 0, sorted.iter().rev().copied());
+        for (per_mille, percent) in per_milles.into_iter().zip(percents) {
+            let exact = sorted[(per_mille * sorted.len()).div_ceil(1000).max(1) - 1];
+            let value = statistics.get(&format!("tally.p{percent}")).unwrap();
+            assert!(
+                (value - exact).abs() <= 0.005_000_001 * exact.abs(),
+                "p{percent} is {value}, not {exact}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_deviation_at_the_ends_of_the_floats_is_right_or_absent() {
+    for gap in [1e160, 1e308, 1e-160, 1e-170, 1e-300] {
+        let sd = observed(Tally::default(), 0, [0.0, gap]).get("tally.sd");
+        assert!(sd.is_none_or(|sd| (sd / gap - 0.5_f64.sqrt()).abs() < 1e-12), "{sd:?} for {gap}");
+    }
+    // The squares fit, and the square of the sum does not.
+    let sd = observed(Tally::default(), 0, [vec![0.0], vec![1e153; 99]].concat()).get("tally.sd");
+    assert!((sd.unwrap() / 1e152 - 1.0).abs() < 1e-9);
+    assert_eq!(observed(Tally::default(), 0, [1e300; 3]).get("tally.sd"), Some(0.0));
+}
+
+#[test]
+fn a_level_whose_sum_overflows_has_no_figures() {
+    let mut simulation = lab(());
+    let tank = tank(&simulation);
+    simulation.run(Until::time(1)).unwrap();
+    simulation.apply(tank.pressure().set(-1e308)).unwrap();
+    simulation.apply(tank.pressure().set(1e308)).unwrap();
+    simulation.run(Until::time(2)).unwrap();
+    assert_eq!(simulation.statistics().get("tank.pressure.max"), Some(1e308));
+    assert!(simulation.statistics().get("pressure.max").is_none_or(|max| max == 1e308));
+}
+
+#[test]
+fn a_decimal_on_an_edge_is_in_the_bin_above_and_the_float_before_it_is_not() {
+    for (first, bins, per_unit) in [(0, 100, 100.0), (-70, 130, 10.0), (1_000_001, 77, 1000.0)] {
+        let edge = |bin: i32| f64::from(first + bin) / per_unit;
+        let tally = Tally::default().with_histogram(edge(0)..edge(bins), bins as usize).unwrap();
+        for shift in [|bin, _| bin, |_, next: f64| next.next_down()] {
+            let statistics = observed(tally.clone(), 0, (0..bins).map(|bin| shift(edge(bin), edge(bin + 1))));
+            assert_eq!(statistics.histogram("tally").unwrap().counts, vec![1; bins as usize], "from {first}");
+        }
+    }
+    let wide = observed(Tally::default().with_histogram(0.0..1e308, 4).unwrap(), 0, [6e307]);
+    assert_eq!(wide.histogram("tally").unwrap().counts, [0, 0, 1, 0]);
+}
+
+#[derive(Model, Clone, Default, Serialize, Deserialize)]
+struct Shelves {
+    pair: [Counter; 2],
+    list: Vec<Option<Box<Counter>>>,
+    both: (Counter, Tally),
+    by_name: Map<String, Counter>,
+    plain: Vec<u32>,
+}
+
+impl Setup for Shelves {
+    fn setup(_: &mut Init<Self>) -> Result<Self, Error> {
+        let counted = |count: u64| serde_json::from_value::<Counter>(count.into()).unwrap();
+        Ok(Self {
+            pair: [counted(1), counted(2)],
+            list: vec![None, Some(counted(3).into())],
+            both: (counted(4), Tally::default()),
+            by_name: [("left".to_owned(), counted(5))].into(),
+            plain: vec![6],
+        })
+    }
+}
+
+#[test]
+fn collectors_in_containers_are_reported_and_reset() {
+    let names = ["pair.0", "pair.1", "list.1", "both.0", "by_name.left", "both.1.count"];
+    for (warm_up, expected) in [(0, [1.0, 2.0, 3.0, 4.0, 5.0, 0.0]), (1, [0.0; 6])] {
+        let mut simulation =
+            Simulation::<Shelves>::new((), Settings::default().with_warm_up(warm_up)).unwrap();
+        simulation.run(Until::time(2)).unwrap();
+        assert_eq!(names.map(|name| simulation.statistics().get(name)), expected.map(Some));
+    }
+}
+
 #[test]
 fn a_bin_holds_its_lower_edge() {
     let tally = Tally::default().with_histogram(0.0..3.0, 3).unwrap();

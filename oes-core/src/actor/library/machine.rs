@@ -17,6 +17,25 @@ type Action<V, I, O> = Box<dyn Fn(&mut V, <I as Ports>::Tokens) -> <O as Ports>:
 /// A firing takes the first listed transition that is enabled, if any. The machine fires when a token
 /// arrives or a timeout ends. It also fires at the start, and one microstep after a transition, if a guard
 /// of its mode then holds without tokens.
+///
+/// Name the input and output ports at `new`. The compiler needs them to read the closures, and cannot
+/// take them from what `build` returns.
+///
+/// ```
+/// use oes_core::actor::library::StateMachine;
+/// use oes_core::actor::{Actor, Wire};
+///
+/// /// Lights up at a press, and goes dark 30 units after the last one.
+/// fn stair_light() -> Actor<Wire<()>, Wire<bool>> {
+///     let (dark, lit) = (false, true);
+///     StateMachine::<bool, (), Wire<()>, Wire<bool>>::new(dark, ())
+///         .when(dark, lit, |_, press| press.is_some(), |_, _| Some(true))
+///         .when(lit, lit, |_, press| press.is_some(), |_, _| None)
+///         .after(lit, dark, 30, |_, _| Some(false))
+///         .build()
+/// }
+/// # stair_light();
+/// ```
 #[must_use]
 pub struct StateMachine<S, V, I: Ports, O: Ports> {
     initial: Configuration<S, V>,

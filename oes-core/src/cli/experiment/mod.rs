@@ -12,6 +12,7 @@ pub(super) use self::options::ExperimentOptions;
 use self::slurm::SlurmOptions;
 use super::failure::tell;
 use super::options::{Format, RunOptions};
+use super::values::share;
 use super::{Failure, Invocation};
 use crate::experiment::{Experiment, FailedReplication, Results, Shard, Summary};
 use crate::model::{Error, Model};
@@ -19,7 +20,7 @@ use crate::model::{Error, Model};
 #[derive(Args)]
 pub(super) struct Arguments {
     /// The form of the output; CSV has a row for each replication
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
     format: Format,
     /// Stores results in this folder as they finish; the same command then resumes
     #[arg(long, value_name = "DIR")]
@@ -41,11 +42,17 @@ pub(super) struct MergeArguments {
     #[arg(value_name = "DIR")]
     folder: PathBuf,
     /// The form of the output; CSV has a row for each replication
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
     format: Format,
     /// Compares with the first scenario that has this varied value; repeatable [default: as stored]
     #[arg(long, value_name = "NAME=VALUE", value_parser = options::varied_value)]
     baseline: Vec<(String, String)>,
+    /// Compares with the scenario at this position, counted from 0
+    #[arg(long, value_name = "N", conflicts_with = "baseline")]
+    baseline_position: Option<usize>,
+    /// The confidence level of the intervals, as 0.99 or 99% [default: as stored]
+    #[arg(long, value_name = "LEVEL", value_parser = share)]
+    confidence: Option<f64>,
 }
 
 pub(super) fn execute<M: Model>(
@@ -66,7 +73,9 @@ fn conduct(
     let results = match (&arguments.out, arguments.shard, arguments.slurm.slurm) {
         (None, ..) => experiment.run()?,
         (Some(folder), None, None) => experiment.run_in(folder)?,
-        (Some(folder), Some(shard), _) => return run_shard(experiment, folder, shard, invocation),
+        (Some(folder), Some(shard), _) => {
+            return run_shard(experiment, (folder, shard), arguments, invocation);
+        }
         (Some(folder), None, Some(shards)) => {
             return slurm::execute(&experiment, (folder, shards), arguments, invocation, out);
         }
@@ -78,13 +87,17 @@ fn conduct(
 
 fn run_shard(
     experiment: Experiment,
-    folder: &Path,
-    shard: Shard,
+    (folder, shard): (&Path, Shard),
+    arguments: &Arguments,
     invocation: &Invocation,
 ) -> Result<(), Failure> {
     let failures = experiment.run_shard(folder, shard)?;
+    let mut merge = vec!["merge".to_owned(), folder.display().to_string()];
+    if arguments.experiment.shape_the_summary() {
+        merge.extend(experiment.merge_options());
+    }
     drop(experiment);
-    let merge = invocation.with_arguments(&["merge".to_owned(), folder.display().to_string()]);
+    let merge = invocation.with_arguments(&merge);
     tell(&format!("shard {shard} is stored; once all are, run: {merge}"));
     report_failures(&failures.iter().collect::<Vec<_>>(), invocation)
 }
@@ -100,6 +113,8 @@ pub(super) fn merge(
         let baseline = results.position(&arguments.baseline)?;
         results = results.with_baseline(baseline)?;
     }
+    results = arguments.baseline_position.into_iter().try_fold(results, Results::with_baseline)?;
+    results = arguments.confidence.into_iter().try_fold(results, Results::with_confidence)?;
     let summary = results.summary();
     if summary.model != model {
         let (folder, stored) = (arguments.folder.display(), &summary.model);
@@ -138,6 +153,7 @@ fn print(
 
 /// Tells the user what fell short, and fails if a replication did.
 pub(super) fn conclude(summary: &Summary, invocation: &Invocation) -> Result<(), Failure> {
+    summary.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
     if summary.precision_reached == Some(false) {
         tell(
             "warning: the precision was not reached; raise --max-replications, unless a scenario lacks the statistic",

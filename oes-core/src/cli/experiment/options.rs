@@ -6,6 +6,7 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::cli::options::{RunOptions, assignment};
+use crate::cli::values::{share, whole};
 use crate::experiment::{Experiment, Grid, Precision, Summary};
 use crate::model::{Error, Model};
 
@@ -13,7 +14,7 @@ use crate::model::{Error, Model};
 #[command(next_help_heading = "Experiment")]
 pub(in crate::cli) struct ExperimentOptions {
     /// The replications of each scenario; with --precision, how many to start with [default: 10]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", value_parser = whole(1..=u64::MAX))]
     replications: Option<u64>,
     /// Makes a scenario for each value; repeat it for a grid of all combinations
     #[arg(long, value_name = "NAME=A,B,C", value_parser = axis)]
@@ -25,10 +26,10 @@ pub(in crate::cli) struct ExperimentOptions {
     #[arg(long, value_name = "STATISTIC=WIDTH")]
     precision: Vec<Precision>,
     /// Gives up on the precision at this many replications [default: 10000]
-    #[arg(long, value_name = "N", requires = "precision")]
+    #[arg(long, value_name = "N", requires = "precision", value_parser = whole(0..=u64::MAX))]
     max_replications: Option<u64>,
-    /// The confidence level of the intervals [default: 0.95]
-    #[arg(long, value_name = "LEVEL")]
+    /// The confidence level of the intervals, as 0.99 or 99% [default: 0.95]
+    #[arg(long, value_name = "LEVEL", value_parser = share)]
     confidence: Option<f64>,
 }
 
@@ -45,8 +46,9 @@ impl ExperimentOptions {
         Ok(results.summary())
     }
 
-    pub(super) fn baseline(&self) -> &[(String, String)] {
-        &self.baseline
+    /// Whether an option is given that changes only the summary, and so may differ from what a folder has stored.
+    pub(super) fn shape_the_summary(&self) -> bool {
+        self.confidence.is_some() || !self.baseline.is_empty()
     }
 
     /// The experiment, with a progress bar that clears when it is dropped.

@@ -4,7 +4,7 @@
 //! replications run again.
 
 use std::fs::{File, TryLockError};
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, BufRead, BufReader, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -55,7 +55,14 @@ impl Journal {
     /// Opens or creates the file, and adds the results that it has to `ledger`.
     pub(super) fn open(store: &Store, shard: Shard, ledger: &mut Ledger) -> Result<Self, Error> {
         let path = store.path_of(shard);
-        let file = File::options().read(true).append(true).create(true).open(&path);
+        // Windows cannot shorten a file that is open for appending. There, the lock keeps other writers out.
+        let file = File::options()
+            .read(true)
+            .write(true)
+            .append(!cfg!(windows))
+            .create(true)
+            .truncate(false)
+            .open(&path);
         let mut file = file.map_err(|why| cannot_write(&path, &why))?;
         // Some cluster file systems have no locks. Two runs there repeat each other's work, no worse.
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
@@ -65,7 +72,8 @@ impl Journal {
         let length = read(&file, store, shard, ledger)?;
         let start = if length == 0 { heading(store, shard) } else { Vec::new() };
         file.set_len(length)
-            .and_then(|()| file.write_all(&start))
+            .and_then(|()| file.seek(SeekFrom::End(0)))
+            .and_then(|_| file.write_all(&start))
             .map_err(|why| cannot_write(&path, &why))?;
         Ok(Self { path, writer: Mutex::new(Writer { file, synced: Instant::now(), failure: None }) })
     }

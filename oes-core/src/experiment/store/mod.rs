@@ -18,7 +18,7 @@ use super::{Design, Results};
 use crate::kernel::checkpoint::atomic::Draft;
 use crate::model::Error;
 
-const MANIFEST: &str = "experiment.json";
+pub(super) const MANIFEST: &str = "experiment.json";
 
 pub(super) struct Store {
     folder: PathBuf,

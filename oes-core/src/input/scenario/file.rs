@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
-use super::Setting;
+use super::{Setting, digits};
 use crate::input::{InputError, text};
 use crate::random::suggest::excerpt;
 
@@ -70,6 +70,9 @@ pub(super) fn read(path: &Path) -> Result<Vec<Setting>, InputError> {
         return Err(InputError::new(cause).in_file(path));
     }
     let mut table: Table = text.parse().map_err(|error| syntax_error(&error, &text).in_file(path))?;
+    for (key, written) in DeTable::parse(&text).iter().flat_map(|document| document.get_ref()) {
+        table.get_mut(&**key.get_ref()).into_iter().for_each(|value| digits::keep(value, written.get_ref()));
+    }
     let mut folder =
         path::absolute(path).map_err(|error| InputError::new(error.to_string()).in_file(path))?;
     folder.pop();

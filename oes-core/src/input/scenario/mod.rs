@@ -1,6 +1,7 @@
 //! Scenarios: values that override a model's default parameters.
 
 mod apply;
+mod digits;
 mod file;
 mod node;
 #[cfg(test)]
@@ -10,6 +11,7 @@ mod write;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use toml::de::DeValue;
 use toml::{Table, Value};
 
 use self::file::Source;
@@ -18,6 +20,7 @@ pub(crate) use self::write::scenario_table;
 pub use self::write::scenario_text;
 use super::InputError;
 use crate::model::Params;
+use crate::time::Time;
 
 /// The value that unsets an optional parameter, as TOML has no null.
 const UNSET: &str = "none";
@@ -70,7 +73,10 @@ impl Scenario {
     /// `none` unsets an optional parameter. A name such as `stations.2.buffer` sets a part of a parameter,
     /// counting items from 1.
     pub fn set(&mut self, name: &str, text: &str) -> &mut Self {
-        let value = text.trim().parse().unwrap_or_else(|_| Value::from(text));
+        let mut value = text.trim().parse().unwrap_or_else(|_| Value::from(text));
+        if let Ok(written) = DeValue::parse(text.trim()) {
+            digits::keep(&mut value, written.get_ref());
+        }
         self.push(Setting { name: name.trim().to_owned(), value, source: None });
         self
     }
@@ -105,7 +111,7 @@ pub(super) fn to_table<P: Params>(params: &P) -> Result<Table, InputError> {
     if P::FIELDS.is_empty() {
         return Ok(Table::new());
     }
-    Table::try_from(params)
+    Time::with_all_digits(|| Table::try_from(params))
         .map_err(|error| InputError::new(format!("the parameters have no TOML form: {error}")))
 }
 

@@ -13,9 +13,10 @@ use serde::de::{self, DeserializeSeed, Deserializer, IntoDeserializer, MapAccess
 use serde::forward_to_deserialize_any;
 use toml::{Table, Value};
 
-use super::UNSET;
-use crate::input::data_file;
+use super::{UNSET, digits};
+use crate::input::{data_file, spelling};
 use crate::random::suggest::nearest;
+use crate::time::Time;
 
 /// What is wrong with a value, and the keys and item numbers that lead to it.
 #[derive(Debug, thiserror::Error)]
@@ -166,7 +167,25 @@ impl<'de> Deserializer<'de> for Node<'_> {
         if self.given && (self.value.is_table() || self.value.is_array()) {
             self.reading.buffered.borrow_mut().push(self.path.clone());
         }
+        match digits::kept(self.value) {
+            Some(number) => visitor.visit_f64(number),
+            None => self.visit(visitor),
+        }
+    }
+
+    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         self.visit(visitor)
+    }
+
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        self.visit(visitor)
+    }
+
+    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        match self.value.as_str().and_then(spelling::truth) {
+            Some(truth) => visitor.visit_bool(truth),
+            None => self.visit(visitor),
+        }
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
@@ -176,8 +195,8 @@ impl<'de> Deserializer<'de> for Node<'_> {
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         // People type `.5`, which is not TOML and so arrives as a string.
         match self.value.as_str().and_then(|text| text.parse().ok()).filter(|x: &f64| x.is_finite()) {
-            Some(number) => visitor.visit_f64(number),
-            None => self.visit(visitor),
+            Some(number) if !Time::is_read_by(&visitor) => visitor.visit_f64(number),
+            _ => self.visit(visitor),
         }
     }
 
@@ -217,7 +236,7 @@ impl<'de> Deserializer<'de> for Node<'_> {
         visitor: V,
     ) -> Result<V::Value, Fault> {
         match self.value {
-            Value::String(name) => visitor.visit_enum(name.as_str().into_deserializer()),
+            Value::String(name) => visitor.visit_enum(spelling::variant(name, names).into_deserializer()),
             Value::Table(table) if table.len() == 1 => {
                 self.reading.buffered.borrow_mut().push(self.path.clone());
                 visitor.visit_enum(MapAccessDeserializer::new(self.entries(table)))
@@ -227,7 +246,7 @@ impl<'de> Deserializer<'de> for Node<'_> {
     }
 
     forward_to_deserialize_any! {
-        bool f32 char str string bytes byte_buf unit unit_struct tuple tuple_struct map identifier ignored_any
+        f32 char bytes byte_buf unit unit_struct tuple tuple_struct map identifier ignored_any
     }
 }
 

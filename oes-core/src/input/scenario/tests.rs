@@ -205,3 +205,11 @@ fn a_model_may_have_no_parameters() {
     let error = Scenario::new().set("rate", "1").params::<Nothing>().unwrap_err();
     assert!(error.to_string().ends_with("the model has no parameters"));
 }
+
+#[test]
+fn words_are_read_in_any_case_and_long_numbers_by_any_type() {
+    let desk =
+        read("preemption = 'RESUME'\nrate = 12345678.123456789\nservice = 12345678.123456789").unwrap();
+    let long: f64 = "12345678.123456789".parse().unwrap();
+    assert_eq!((desk.preemption, desk.rate, desk.service.mean()), (Preemption::Resume, long, long));
+}

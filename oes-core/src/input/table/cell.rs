@@ -5,11 +5,11 @@ use std::fmt::Display;
 use serde::de::{Deserializer, IntoDeserializer, Visitor};
 use serde::forward_to_deserialize_any;
 
-use super::header::plain;
 use super::number::Number;
 use super::row::Fault;
-use crate::input::text;
+use crate::input::{spelling, text};
 use crate::random::suggest::excerpt;
+use crate::time::Time;
 
 pub(super) struct Cell<'a> {
     text: &'a str,
@@ -91,15 +91,14 @@ impl<'de> Deserializer<'de> for Cell<'_> {
     }
 
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_f64(self.float(&self.number()?)?)
+        let number = self.number()?;
+        let value = self.float(&number)?;
+        if Time::is_read_by(&visitor) { visitor.visit_str(&number) } else { visitor.visit_f64(value) }
     }
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        match &*self.text.to_lowercase() {
-            "true" | "yes" | "1" => visitor.visit_bool(true),
-            "false" | "no" | "0" => visitor.visit_bool(false),
-            _ => Err(self.refuse("is not true, false, yes, no, 1 or 0")),
-        }
+        let truth = spelling::truth(self.text);
+        visitor.visit_bool(truth.ok_or_else(|| self.refuse("is not true, false, yes, no, 1 or 0"))?)
     }
 
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
@@ -132,15 +131,7 @@ impl<'de> Deserializer<'de> for Cell<'_> {
         variants: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Fault> {
-        // Punctuation may be all that tells two values apart, as in `A+` and `A-`.
-        let is_word =
-            self.text.ends_with(char::is_alphanumeric) && self.text.starts_with(char::is_alphanumeric);
-        let mut alike = variants.iter().filter(|variant| is_word && plain(variant) == plain(self.text));
-        let name = match (alike.next(), alike.next()) {
-            (Some(variant), None) => variant,
-            _ => self.text,
-        };
-        visitor.visit_enum(name.into_deserializer())
+        visitor.visit_enum(spelling::variant(self.text, variants).into_deserializer())
     }
 
     forward_to_deserialize_any! {

@@ -1,6 +1,8 @@
 //! Finds a table's delimiter and header, by looking for the columns that the model wants.
 
+use super::number::Number;
 use super::records::Records;
+use crate::input::spelling::plain;
 use crate::input::{InputError, text};
 use crate::random::suggest::excerpt;
 
@@ -28,10 +30,13 @@ pub(super) struct Header {
     pub line: usize,
     pub names: Vec<String>,
     pub columns: Vec<Column>,
+    is_comment: bool,
+    /// If this looks like a row of data below the true header: what is wrong with that one.
+    misgiving: Option<InputError>,
 }
 
 impl Header {
-    /// The record that names the most `fields`; of those the widest, then the first.
+    /// The record that names the most `fields`; of those one that is no comment, the widest, then the first.
     pub fn find(text: &str, fields: &[&str]) -> Result<Self, InputError> {
         let text = &text[..text.floor_char_boundary(SEARCH_BYTES)];
         let mut best: Option<Self> = None;
@@ -42,14 +47,37 @@ impl Header {
                     break;
                 }
                 let candidate = Self::of(&records, delimiter, fields);
-                if candidate.merit() > best.as_ref().map_or((0, usize::MAX), Self::merit) {
+                if candidate.merit() > best.as_ref().map_or((0, true, usize::MAX), Self::merit) {
                     best = Some(candidate);
                 }
             }
         }
-        let header = best.ok_or_else(|| not_found(text, fields))?;
-        header.refuse_doubt(fields)?;
+        let mut header = best.ok_or_else(|| not_found(text, fields))?;
+        header.misgiving = header.true_header_above(text, fields)?;
+        header.refuse_doubt(fields).map_err(|error| header.blame(error))?;
         Ok(header)
+    }
+
+    /// A value can happen to be the name of a field, as `arrival` is in a log of events.
+    fn true_header_above(&self, text: &str, fields: &[&str]) -> Result<Option<InputError>, InputError> {
+        let is_number = |cell: &str| Number::parse(cell).is_some();
+        if self.columns.len() > 1 || (fields.len() == 1 && !self.names.iter().any(|name| is_number(name))) {
+            return Ok(None);
+        }
+        let mut records = Records::new(text, self.delimiter);
+        while records.advance()? && records.line < self.line {
+            let is_names = records.cells().all(|cell| !cell.is_empty() && !is_number(cell));
+            if is_names && records.width() == self.names.len() && records.width() > 1 {
+                let found = Vec::from_iter(records.cells()).join(", ");
+                return Ok(Some(expected_header(fields, &found, records.line)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The likely cause of an error in the table.
+    pub fn blame(&self, error: InputError) -> InputError {
+        self.misgiving.clone().unwrap_or(error)
     }
 
     fn of(record: &Records, delimiter: u8, fields: &[&str]) -> Self {
@@ -60,11 +88,13 @@ impl Header {
             Some(Column { field: field.to_string(), index })
         };
         let columns = record.cells().enumerate().filter_map(column).collect();
-        Self { delimiter, line: record.line, names: record.cells().map(str::to_owned).collect(), columns }
+        let (names, is_comment) =
+            (record.cells().map(str::to_owned).collect(), record.after_comment_mark().is_some());
+        Self { delimiter, line: record.line, names, columns, is_comment, misgiving: None }
     }
 
-    fn merit(&self) -> (usize, usize) {
-        (self.columns.len(), self.names.len())
+    fn merit(&self) -> (usize, bool, usize) {
+        (self.columns.len(), !self.is_comment, self.names.len())
     }
 
     pub fn uses(&self, index: usize) -> bool {
@@ -104,11 +134,6 @@ fn declared_delimiter(text: &str) -> Option<&[u8]> {
     rest.get(..1).filter(|_| key.eq_ignore_ascii_case("sep")).map(str::as_bytes)
 }
 
-/// A name without case, spaces and punctuation.
-pub(super) fn plain(name: &str) -> String {
-    name.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
 /// Whether `name` is `field` with a slip, cut short, or with an addition such as a unit.
 fn resembles(name: &str, field: &str) -> bool {
     let has_word =
@@ -121,13 +146,20 @@ fn resembles(name: &str, field: &str) -> bool {
 }
 
 fn not_found(text: &str, fields: &[&str]) -> InputError {
-    let wanted = format!("a header that names the columns (`{}`)", fields.join("`, `"));
     match text.lines().zip(1..).find(|(line, _)| !line.trim().is_empty()) {
-        Some((first, line)) => InputError::new(format!(
-            "expected {wanted}, separated by commas, semicolons or tabs, but found `{}`",
-            excerpt(first)
-        ))
-        .at(line, None),
-        None => InputError::new(format!("the file is empty; it needs {wanted}")),
+        Some((first, line)) => expected_header(fields, first, line),
+        None => InputError::new(format!("the file is empty; it needs {}", wanted(fields))),
     }
+}
+
+fn expected_header(fields: &[&str], found: &str, line: usize) -> InputError {
+    let (wanted, found) = (wanted(fields), excerpt(found));
+    InputError::new(format!(
+        "expected {wanted}, separated by commas, semicolons or tabs, but found `{found}`"
+    ))
+    .at(line, None)
+}
+
+fn wanted(fields: &[&str]) -> String {
+    format!("a header that names the columns (`{}`)", fields.join("`, `"))
 }

@@ -6,6 +6,7 @@ mod number;
 mod records;
 mod row;
 mod sheet;
+mod strays;
 #[cfg(test)]
 mod tests;
 

@@ -52,6 +52,12 @@ impl<'a> Records<'a> {
         }
     }
 
+    /// The rest of the first cell, if the line starts with the mark of a comment.
+    pub fn after_comment_mark(&self) -> Option<&str> {
+        let line = self.source.trim_start_matches(' ');
+        (line.starts_with('#') || line.starts_with("//")).then(|| self.cell(0).trim_start_matches(['#', '/']))
+    }
+
     pub fn width(&self) -> usize {
         self.record.len()
     }

@@ -6,14 +6,11 @@ use super::header::{self, Column, Header};
 use super::number::Number;
 use super::records::Records;
 use super::row::{Fault, RowReader};
+use super::strays::{Strays, is_comment};
 use crate::input::{InputError, text};
 use crate::random::suggest::excerpt;
 
 const LIMIT_MIB: u64 = 256;
-
-/// What spreadsheets call a row of sums, as `header::plain` spells it.
-const TOTALS: [&str; 9] =
-    ["total", "totals", "subtotal", "grandtotal", "sum", "average", "summe", "gesamt", "totale"];
 
 pub(super) struct Sheet<'a> {
     path: &'a Path,
@@ -43,7 +40,7 @@ impl<'a> Sheet<'a> {
                 read(record.line, row).map_err(|fault| self.explain(fault, record))
             })
         });
-        rows.map_err(|error| error.in_file(self.path))
+        rows.map_err(|error| self.header.blame(error).in_file(self.path))
     }
 
     fn walk(&self, visit: &mut dyn FnMut(&Records) -> Result<(), InputError>) -> Result<(), InputError> {
@@ -51,7 +48,8 @@ impl<'a> Sheet<'a> {
         while records.advance()? {
             records.check_quotes()?;
             // Files that were joined end to end repeat their header.
-            if records.line > self.header.line && !records.cells().eq(&self.header.names) {
+            let is_header = records.line <= self.header.line || records.cells().eq(&self.header.names);
+            if !is_header && !is_comment(&records, &self.header) {
                 visit(&records)?;
             }
         }
@@ -61,9 +59,10 @@ impl<'a> Sheet<'a> {
     /// Checks that the rows fit the header, and returns the decimal mark if the file leaves no doubt of it.
     fn check_shape(&self) -> Result<Option<char>, InputError> {
         let (mut points, mut commas, mut first_width) = (false, false, None);
+        let mut strays = Strays::default();
         self.walk(&mut |record| {
             self.check_width(record, *first_width.get_or_insert(record.width()))?;
-            self.refuse_totals(record)?;
+            strays.examine(record, &self.header)?;
             let numbers =
                 self.header.columns.iter().filter_map(|column| Number::parse(record.cell(column.index)));
             for number in numbers.filter(|number| !number.ambiguous) {
@@ -72,6 +71,7 @@ impl<'a> Sheet<'a> {
             }
             Ok(())
         })?;
+        strays.conclude()?;
         if first_width.is_none() {
             return Err(InputError::new("there are no rows below the header").at(self.header.line, None));
         }
@@ -97,17 +97,6 @@ impl<'a> Sheet<'a> {
             return Err(record.error(named, format!("{counts}; {advice}")));
         }
         Ok(())
-    }
-
-    /// A label in a column that is not read would let a row of sums pass for data.
-    fn refuse_totals(&self, record: &Records) -> Result<(), InputError> {
-        match record.cells().enumerate().find(|(_, cell)| !cell.is_empty()) {
-            Some((index, label)) if !self.header.uses(index) && TOTALS.contains(&&*header::plain(label)) => {
-                let advice = "delete the row, or change the label if it is data";
-                Err(record.error(index, format!("`{}` looks like a row of totals; {advice}", excerpt(label))))
-            }
-            _ => Ok(()),
-        }
     }
 
     fn explain(&self, fault: Fault, record: &Records) -> InputError {

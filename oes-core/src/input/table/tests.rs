@@ -8,6 +8,7 @@ use tempfile::NamedTempFile;
 
 use crate::input::{InputError, Table, read_empirical};
 use crate::random::Dist;
+use crate::time::Time;
 
 #[derive(Debug, PartialEq, Deserialize)]
 struct Job {
@@ -64,6 +65,13 @@ fn any_layout_gives_the_clean_result() {
         "Arrival,,\nJobs; May\n\n PRIORITY ,Duration, \"Arrival\"\n,,\n2, 1.125 ,0\n\n,3,1.2005E+03",
         ",arrival,note,duration,priority\n0,0,\"a, \"\"b\"\"\nc\",1.125,2\n1,1200.5,5\" disk,3,\n",
         "arrival,duration,priority\n0,1.125,2\narrival,duration,priority\n1200.5,3,\n",
+        "arrival,duration,priority\n0,1.125,2\n# afternoon\n#\n#late\n // a, b, c\n## end,,\n1200.5,3,\n",
+        "# arrival, duration, priority, all in minutes\narrival,duration,priority\n0,1.125,2\n1200.5,3,\n",
+        "# arrival,duration,priority\n0,1.125,2\n1200.5,3,\n",
+        "#,arrival,duration,priority\n#1,0,1.125,2\n#2,1200.5,3,\n",
+        "id,arrival,duration,priority\nA,0,1.125,2\n\"#2\",1200.5,3,\n",
+        "name,arrival,duration,priority\nMax,0,1.125,2\nEve,1200.5,3,\n",
+        "case,arrival,duration,priority\ntotal hip,0,1.125,2\ntotal knee,1200.5,3,\n",
     ] {
         assert_eq!(read(text), Ok(clean_jobs()), "{text}");
     }
@@ -87,6 +95,16 @@ fn doubt_is_refused_with_its_place_and_cause() {
         ("arrival,duration,note\n1,2,\"a\n3,4,b\n", 2, Some(3), "quotation mark"),
         ("arrival,duration,note\n1,2,\"a\n3,4,\"b\n", 2, Some(3), "quotation mark"),
         ("id,arrival,duration\na,1,2\nTotal:,1,2", 3, Some(1), "row of totals"),
+        ("id,arrival,duration\na,1,2\nMean,1,2\nb,1,2", 3, Some(1), "`Mean` looks like a row of totals"),
+        ("id,arrival,duration\na,1,2\nStd. Dev.,1,2", 3, Some(1), "row of totals"),
+        ("id,arrival,duration\na,1,2\nMin,1,2\nMax,1,2", 3, Some(1), "`Min` looks like"),
+        ("id,arrival,duration\na,1,2\nTotal for May,1,2", 3, Some(1), "row of totals"),
+        ("id,arrival,duration\na,1,2\n#b,1,2\nc,1,2", 3, Some(1), "`#b` looks commented out"),
+        ("id,arrival,duration\n// a,1,2\nb,1,2", 2, Some(1), "commented out"),
+        ("arrival,duration\n1,2\n# 3,4", 3, Some(1), "commented out"),
+        ("arrival,duration\n1,2\n####,", 3, Some(1), "`####`"),
+        ("job,what,when\n7,arrival,0\n7,end,4", 1, None, "(`arrival`, `duration`, `priority`)"),
+        ("who,what\nAl,leave\nBo,Arrival", 1, None, "found `who, what`"),
         ("arrival,duration\nNaN,1", 2, Some(1), "not a number"),
         ("arrival,duration\n1.2.2024,1", 2, Some(1), "not a number"),
         ("arrival,duration\n1e999,1", 2, Some(1), "too large"),
@@ -129,6 +147,17 @@ fn cells_take_the_type_of_their_field() {
     );
     let error = read::<Row>(b"name,kind,is_open,service\nZo\xEB,WalkIn,1,1").unwrap_err();
     assert!(error.to_string().ends_with("save the file as UTF-8"), "{error}");
+}
+
+#[test]
+fn a_time_keeps_all_its_digits() {
+    #[derive(Deserialize)]
+    struct Row {
+        at: Option<Time>,
+    }
+    let rows = read::<Row>("at;note\n1.600.000.000,7;\n9000000000,123456789;").unwrap();
+    let ticks = Vec::from_iter(rows.iter().flat_map(|row| row.at).map(Time::ticks));
+    assert_eq!(ticks, [1_600_000_000_700_000_000, 9_000_000_000_123_456_789]);
 }
 
 #[test]

@@ -33,9 +33,19 @@ impl<'a> Draft<'a> {
     /// Gives the draft its name, or fails with `AlreadyExists`.
     #[cfg(feature = "experiment")]
     pub(crate) fn create(self) -> io::Result<()> {
-        self.file.persist_noclobber(self.path)?;
-        sync_folder(self.path);
-        Ok(())
+        match self.file.persist_noclobber(self.path) {
+            Ok(_) => {
+                sync_folder(self.path);
+                Ok(())
+            }
+            Err(refused) => Self { file: refused.file, path: self.path }.create_without_link(),
+        }
+    }
+
+    /// For file systems without hard links. Of two drafts that come at the same moment, the later stays.
+    #[cfg(feature = "experiment")]
+    fn create_without_link(self) -> io::Result<()> {
+        if self.path.try_exists()? { Err(io::ErrorKind::AlreadyExists.into()) } else { self.replace() }
     }
 }
 
@@ -46,4 +56,19 @@ fn folder_of(path: &Path) -> &Path {
 /// Makes the new name outlast a power cut, on the systems that can.
 fn sync_folder(path: &Path) {
     let _ = File::open(folder_of(path)).and_then(|folder| folder.sync_all());
+}
+
+#[cfg(all(test, feature = "experiment"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn without_hard_links_a_file_is_created_but_not_replaced() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("file");
+        let create = |content: &[u8]| Draft::new(&path, content).unwrap().create_without_link();
+        create(b"first").unwrap();
+        assert_eq!(create(b"second").unwrap_err().kind(), io::ErrorKind::AlreadyExists);
+        assert_eq!(std::fs::read(&path).unwrap(), b"first");
+    }
 }

@@ -74,6 +74,7 @@ pub mod effect;
 mod encoding;
 pub mod model;
 pub mod random;
+mod sorting;
 pub mod state;
 pub mod stats;
 pub mod time;

@@ -18,6 +18,7 @@ pub use crate::effect::field::Variables;
 pub use crate::effect::{Effects, FieldRef};
 pub use crate::encoding::Encoded;
 pub use crate::kernel::compiled::{self, Compiled};
+pub use crate::model::contents::types_in;
 pub use crate::model::declaration::EventVisitor;
 pub use crate::model::event::{Limit, Pending};
 pub use crate::model::id::{AnyId, Handle, Identified, Participant, RawId};

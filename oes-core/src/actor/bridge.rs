@@ -13,6 +13,7 @@ use super::{Actor, Builder, Token, Wire, Wiring};
 use crate::component::{Input, Instance, Output};
 use crate::effect::{Batch, Effects, each};
 use crate::model::{Context, Error, Event, HasComponent, HasEvent, Init, Model};
+use crate::sorting::Arrange;
 use crate::state::short_type_name;
 
 type Accept<M> = Box<dyn Fn(&dyn Any, &Context<'_, M>) -> Option<Packet> + Send + Sync>;
@@ -146,7 +147,7 @@ pub(super) fn set_up_components<M: Model>(
 ) -> Result<(), Error> {
     let typed = set_ups.into_iter().filter_map(|set_up| set_up.downcast::<(String, SetUp<M>)>().ok());
     let mut set_ups: Vec<_> = typed.map(|set_up| *set_up).collect();
-    set_ups.sort_by(|a, b| a.0.cmp(&b.0));
+    set_ups.arrange_by(|a, b| a.0.cmp(&b.0));
     set_ups.into_iter().try_for_each(|(_, set_up)| set_up(init))
 }
 

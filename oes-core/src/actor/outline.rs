@@ -7,6 +7,7 @@ use super::ports::Port;
 use super::state::Network;
 use crate::kernel::{AnySimulation, Simulation};
 use crate::model::Model;
+use crate::sorting::Arrange;
 use crate::state::{Map, short_type_name};
 
 /// The actors and wires of one network.
@@ -103,7 +104,7 @@ impl AnySimulation {
             let network = world.part::<Network>();
             networks.extend(network.map(|network| NetworkOutline::new(world.prefix(), &network.actors.plan)));
         });
-        networks.sort_by(|a, b| a.instance.cmp(&b.instance));
+        networks.arrange_by(|a, b| a.instance.cmp(&b.instance));
         networks
     }
 }

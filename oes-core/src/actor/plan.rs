@@ -8,6 +8,7 @@ use super::ports::{Port, SILENT};
 use super::reaction::{Behaviour, Role};
 use crate::model::Error;
 use crate::random::Key;
+use crate::sorting::Arrange;
 use crate::state::Map;
 use crate::time::Time;
 
@@ -92,7 +93,7 @@ impl Plan {
     pub(super) fn new(draft: Draft) -> Result<Self, Error> {
         let Draft { mut nodes, wire_count, feedback, mistake, .. } = draft;
         mistake.map_or(Ok(()), Err)?;
-        nodes.sort_by(|a, b| a.path.cmp(&b.path));
+        nodes.arrange_by(|a, b| a.path.cmp(&b.path));
         if let Some(pair) = nodes.windows(2).find(|pair| pair[0].path == pair[1].path) {
             return Err(Error::model(format!("more than one actor is named `{}`", pair[0].path))
                 .with_help("give each a name of its own, or put them in different composites"));
@@ -101,7 +102,7 @@ impl Plan {
 
         let (mut tasks, needs) = dependencies(&nodes, wire_count);
         assign_levels(&mut tasks, &needs).map_err(|cycle| zero_delay_loop(&cycle, &nodes))?;
-        tasks.sort_by_key(|task| (task.level, nodes[task.actor].behaviour.priority, task.actor));
+        tasks.arrange_by_key(|task| (task.level, nodes[task.actor].behaviour.priority, task.actor));
 
         let mut readers = vec![Vec::new(); wire_count];
         for (rank, task) in tasks.iter().enumerate() {

@@ -3,6 +3,7 @@
 use crate::encoding::Encoded;
 use crate::kernel::AnySimulation;
 use crate::model::{AnyParams, Error};
+use crate::sorting::Arrange;
 use crate::state::SavedWorld;
 
 /// A hash set of two items comes in the same order so many times in a row once in eight million.
@@ -45,7 +46,7 @@ impl AnySimulation {
 /// The keys and values of a map in the order of their bytes, or the items of a list.
 fn children(value: &Encoded) -> Option<Vec<Encoded>> {
     let Some(mut entries) = value.entries() else { return value.items() };
-    entries.sort_by_cached_key(|(key, _)| sorted(key));
+    entries.arrange_by_key(|(key, _)| sorted(key));
     Some(entries.into_iter().flat_map(|(key, value)| [key, value]).collect())
 }
 
@@ -54,7 +55,7 @@ fn sorted(value: &Encoded) -> Vec<u8> {
     let Some(children) = children(value) else { return value.bytes().to_vec() };
     let mut children: Vec<_> = children.iter().map(sorted).collect();
     if value.entries().is_none() {
-        children.sort();
+        children.arrange();
     }
     [&b"["[..], &children.concat(), b"]"].concat()
 }

@@ -54,11 +54,14 @@ impl<M: Model> Context<'_, M> {
 
 /// Each instance numbers its own objects, so elsewhere such an id would silently mean another object.
 fn keeps_objects_private(component: &ModelOutline) -> Result<(), Error> {
-    let is_port = |name: &String| component.inputs.contains(name) || component.outputs.contains(name);
-    for port in component.events.iter().filter(|event| is_port(&event.name)) {
-        let mut references = port.fields.iter().flat_map(|field| &field.references);
-        if let Some(object) = references.find(|name| component.objects.iter().any(|own| own.name == **name)) {
-            let (port, component) = (&port.name, &component.name);
+    for port in &component.events {
+        let Some(types) = component.port_contents.get(&port.name) else { continue };
+        let carried = component.objects.iter().find(|own| {
+            port.fields.iter().any(|field| field.references.contains(&own.name))
+                || types.iter().any(|name| name.contains(own.id_type))
+        });
+        if let Some(object) = carried {
+            let (port, object, component) = (&port.name, &object.name, &component.name);
             return Err(Error::model(format!(
                 "the port `{port}` carries an `Id<{object}>`, but the objects of `{component}` are private to it"
             ))

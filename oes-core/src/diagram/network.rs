@@ -7,6 +7,7 @@ use super::process::NETWORK;
 use crate::actor::{ActorOutline, NetworkOutline, React, Wake, WireOutline};
 use crate::model::Event;
 use crate::model::outline::{ActivityOutline, ModelOutline};
+use crate::sorting::Gather;
 
 /// Folds the two events that run a network into one node, as those of an activity are.
 pub(super) fn fold_events(model: &mut ModelOutline) {
@@ -47,5 +48,5 @@ pub(super) fn graphs(networks: Vec<NetworkOutline>) -> BTreeMap<String, Graph> {
             },
         )
     };
-    networks.into_iter().map(graph).collect()
+    networks.into_iter().map(graph).gather()
 }

@@ -9,6 +9,7 @@ use crate::effect::{ChangeRecord, EventRecord, Operation};
 use crate::kernel::{AnySimulation, Occurrence, Step, Until};
 use crate::model::Error;
 use crate::model::outline::{ChangeOutline, Edge, EdgeKind, EventOutline, ModelOutline};
+use crate::sorting::Gather;
 use crate::state::{ObjectState, Value};
 use crate::time::Time;
 
@@ -58,7 +59,7 @@ impl Survey {
     }
 
     fn of_types(name: &'static str, outline: ModelOutline, paths: Vec<(String, String)>) -> Self {
-        let mut instances = BTreeMap::from([(String::new(), Vec::new())]);
+        let mut instances = std::iter::once((String::new(), Vec::new())).gather::<BTreeMap<_, _>>();
         for (path, component) in paths {
             let parent = path.rsplit_once('.').map_or("", |(parent, _)| parent);
             let types = instances.get(parent).into_iter().flatten().cloned().chain([component]).collect();
@@ -79,7 +80,7 @@ impl Survey {
     fn learn_objects(&mut self, states: Vec<ObjectState>) {
         self.flows = flow::graphs(&states);
         self.object_types =
-            states.into_iter().filter_map(|state| Some((state.object?, state.object_type))).collect();
+            states.into_iter().filter_map(|state| Some((state.object?, state.object_type))).gather();
     }
 
     fn needs_sample(&self) -> bool {
@@ -186,7 +187,7 @@ impl Survey {
 
 fn dynamic_rules(model: &ModelOutline) -> BTreeSet<&str> {
     let own = model.events.iter().filter(|event| event.dynamic).filter_map(process::title);
-    own.chain(model.components.iter().flat_map(dynamic_rules)).collect()
+    own.chain(model.components.iter().flat_map(dynamic_rules)).gather()
 }
 
 /// The name of the changed object, without the path of its component instance.

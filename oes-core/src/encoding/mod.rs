@@ -77,6 +77,7 @@ impl Encoded {
         write::encode(value).map(Self).map_err(|why| why.0.into())
     }
 
+    #[cold]
     pub(crate) fn decode<T: DeserializeOwned>(&self) -> Result<T, String> {
         match T::deserialize(&mut Reader::new(&self.0)) {
             Ok(value) => Ok(value),

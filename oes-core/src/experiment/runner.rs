@@ -11,6 +11,7 @@ use super::{Design, Experiment, FailedReplication, Results, Shard, Store};
 use crate::kernel::Until;
 use crate::model::{Error, ErrorKind};
 use crate::random::suggest::{excerpt, nearest};
+use crate::sorting::Gather;
 
 /// How long a thread keeps results to itself: the most finished work that a kill can cost it.
 const HAND_IN_EVERY: Duration = Duration::from_millis(50);
@@ -153,7 +154,8 @@ impl<'a> Runner<'a> {
         let Experiment { subject, settings, until, .. } = self.experiment;
         let settings = settings.clone().with_warm_up(0);
         let mut hasher = crc32fast::Hasher::new();
-        for scenario in std::collections::BTreeSet::from([0, subject.scenarios.len() - 1]) {
+        for scenario in [0, subject.scenarios.len() - 1].into_iter().gather::<std::collections::BTreeSet<_>>()
+        {
             let Ok(finish) = subject.begin(scenario, settings.clone(), *until, EVENTS) else { continue };
             hasher.update(&finish.time.ticks().to_le_bytes());
             for (name, value) in finish.statistics.without_additions() {

@@ -14,6 +14,7 @@ use crate::encoding::AnyValue;
 use crate::input::{DataFile, Reader, Scenario, scenario_table};
 use crate::kernel::{AnyModel, AnySimulation, Ending, Settings, Until};
 use crate::model::{AnyParams, Error, Model, guarded};
+use crate::sorting::{Arrange, Gather};
 use crate::stats::Statistics;
 use crate::time::Time;
 
@@ -101,7 +102,7 @@ impl Subject {
             subject.tables.push(table);
             subject.files.extend(files.iter().filter_map(|file| path::absolute(file).ok()));
         }
-        subject.files.sort();
+        subject.files.arrange();
         subject.files.dedup();
         Ok(subject)
     }
@@ -145,9 +146,9 @@ impl Subject {
             Ok((length, sum)) => format!("a file of {length} bytes with CRC-32 {sum:08x}"),
             Err(_) => "no file".to_owned(),
         };
-        let contents = self.files.iter().map(|file| (&**file, content(file))).collect();
+        let contents = self.files.iter().map(|file| (&**file, content(file))).gather();
         let entry = |(name, value): (&String, _)| (name.clone(), canonical(value, &contents));
-        self.tables.iter().map(|table| table.iter().map(entry).collect()).collect()
+        self.tables.iter().map(|table| table.iter().map(entry).gather()).collect()
     }
 
     /// The data files as they are now, to notice when one is written to.
@@ -188,7 +189,7 @@ fn canonical(value: &Value, contents: &BTreeMap<&Path, String>) -> String {
             let entry =
                 |(key, item): (&String, _)| format!("{} = {}", quoted(key), canonical(item, contents));
             let mut entries: Vec<_> = table.iter().map(entry).collect();
-            entries.sort();
+            entries.arrange();
             format!("{{{}}}", entries.join(", "))
         }
         other => other.to_string(),

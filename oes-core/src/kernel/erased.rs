@@ -8,6 +8,7 @@ use super::wide::AnyBatch;
 use super::{Depth, Settings, Step};
 use crate::effect::{Breadth, EventRecord, Outcome, TimedEvent};
 use crate::model::{Error, guarded};
+use crate::sorting::Arrange;
 use crate::state::ObjectState;
 use crate::stats::{Statistics, Window};
 use crate::time::Time;
@@ -159,7 +160,7 @@ impl AnySimulation {
         self.machine.each_pending(&mut |time, depth, view| {
             events.extend(view.is_live.then_some((time, depth, view)))
         });
-        events.sort_by_key(|(time, _, view)| (*time, view.event.kind().priority));
+        events.arrange_by_key(|(time, _, view)| (*time, view.event.kind().priority));
         events
     }
 

@@ -117,6 +117,7 @@ impl<M: Model> Machine for Typed<M> {
         &const { AnyModel::of::<M>() }
     }
 
+    #[cold]
     fn duplicate(&self) -> Box<dyn Machine> {
         Box::new(Self { world: self.world.clone(), calendar: self.calendar.clone(), held: Vec::new() })
     }
@@ -149,6 +150,7 @@ impl<M: Model> Machine for Typed<M> {
         self.calendar.open_at(time);
     }
 
+    #[cold]
     fn each_pending<'a>(&'a self, visit: &mut dyn FnMut(Time, Depth, EventView<'a>)) {
         self.calendar.each(&mut |time, depth, event| visit(time, depth, self.view(event)));
     }
@@ -161,6 +163,7 @@ impl<M: Model> Machine for Typed<M> {
         Some(self.view(self.held.get(position)?))
     }
 
+    #[cold]
     fn hold_copy(&mut self, twin: &dyn Machine, position: usize) -> bool {
         let event = &Self::of(twin).held[position];
         let is_live = is_kept(&mut self.world, event, self.calendar.clock.now);
@@ -176,6 +179,7 @@ impl<M: Model> Machine for Typed<M> {
         }
     }
 
+    #[cold]
     fn undo_occur(&mut self) {
         let mut left = &*self.held;
         while let [earlier @ .., last] = left {

@@ -1,5 +1,6 @@
 //! What a model declares: objects, events, parameters, rules and its set-up.
 
+pub(crate) mod contents;
 mod context;
 pub(crate) mod declaration;
 mod error;

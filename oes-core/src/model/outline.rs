@@ -1,9 +1,15 @@
 //! The structure of a model as data, read from its types and from the return types of its rules.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use serde::Serialize;
 
-use super::{Context, Event, EventKind, FieldsKind, HasEvent, Model, Object, Recurring};
+use super::{Context, Event, EventKind, FieldsKind, HasEvent, Model, Object, Recurring, guarded};
 use crate::effect::{Effects, Operation};
+use crate::sorting::Gather;
+
+/// Gives an event type's name, and the types in it.
+type Port = (fn() -> String, fn() -> BTreeSet<&'static str>);
 
 /// A model's types, and what each rule can do.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
@@ -23,6 +29,9 @@ pub struct ModelOutline {
     pub inputs: Vec<String>,
     /// The names of the event types that are output ports.
     pub outputs: Vec<String>,
+    /// For each port, what the compiler calls the types in it.
+    #[serde(skip)]
+    pub(crate) port_contents: BTreeMap<String, BTreeSet<&'static str>>,
 }
 
 /// An object type.
@@ -33,6 +42,9 @@ pub struct ObjectOutline {
     pub name: String,
     /// Its fields.
     pub fields: Vec<FieldOutline>,
+    /// What the compiler calls its `Id`.
+    #[serde(skip)]
+    pub(crate) id_type: &'static str,
 }
 
 /// A field of an object, event or model.
@@ -147,11 +159,11 @@ impl ModelOutline {
 
     #[doc(hidden)]
     pub fn add_object<T: Object>(&mut self) {
-        self.add_object_of(&const { FieldsKind::of::<T>() });
+        self.add_object_of(&const { FieldsKind::of::<T>() }, std::any::type_name::<super::Id<T>>());
     }
 
-    fn add_object_of(&mut self, kind: &FieldsKind) {
-        self.objects.push(ObjectOutline { name: (kind.name)(), fields: (kind.outlines)() });
+    fn add_object_of(&mut self, kind: &FieldsKind, id_type: &'static str) {
+        self.objects.push(ObjectOutline { name: (kind.name)(), fields: (kind.outlines)(), id_type });
     }
 
     #[doc(hidden)]
@@ -160,9 +172,11 @@ impl ModelOutline {
     }
 
     #[doc(hidden)]
-    pub fn set_ports(&mut self, inputs: &[fn() -> String], outputs: &[fn() -> String]) {
+    pub fn set_ports(&mut self, inputs: &[Port], outputs: &[Port]) {
         [self.inputs, self.outputs] =
-            [inputs, outputs].map(|ports| ports.iter().map(|name| name()).collect());
+            [inputs, outputs].map(|ports| ports.iter().map(|(name, _)| name()).collect());
+        let contents = |(name, types): &Port| (name(), guarded(types).unwrap_or_default());
+        self.port_contents = inputs.iter().chain(outputs).map(contents).gather();
     }
 
     #[doc(hidden)]

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::page::clipped;
 use crate::diagram::Survey;
 use crate::kernel::{AnySimulation, Occurrence, Step};
+use crate::sorting::{Arrange, Gather};
 use crate::state::ObjectState;
 use crate::time::Time;
 
@@ -85,7 +86,7 @@ impl Explorer {
         }
         let mut events: Vec<_> = step.events.iter().collect();
         if events.len() > MOST_LINES {
-            events.sort_by_key(|occurrence| occurrence.outcome.changes.is_empty());
+            events.arrange_by_key(|occurrence| occurrence.outcome.changes.is_empty());
         }
         let frame = Frame {
             number: after.step_count(),
@@ -129,10 +130,10 @@ impl Explorer {
 /// Changed objects come first if not all can be shown. Those without fields come last.
 fn changed_first<'a>(step: &Step, states: &'a [ObjectState]) -> Vec<(&'a ObjectState, bool)> {
     let changes = step.events.iter().flat_map(|occurrence| &occurrence.outcome.changes);
-    let changed: BTreeSet<_> = changes.map(|change| (&change.instance, &change.object)).collect();
+    let changed: BTreeSet<_> = changes.map(|change| (&change.instance, &change.object)).gather();
     let mut states: Vec<_> =
         states.iter().map(|it| (it, changed.contains(&(&it.instance, &it.object)))).collect();
     let is_crowded = states.len() > MOST_LINES;
-    states.sort_by_key(|(state, changed)| (is_crowded && !changed, state.fields.is_empty()));
+    states.arrange_by_key(|(state, changed)| (is_crowded && !changed, state.fields.is_empty()));
     states
 }

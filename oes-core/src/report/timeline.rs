@@ -9,6 +9,7 @@ use serde_json::json;
 use crate::effect::{Mark, Operation};
 use crate::kernel::{AnySimulation, Simulation, Step, Until};
 use crate::model::{Error, Model};
+use crate::sorting::{Arrange, Gather};
 use crate::time::Time;
 
 /// The bars of a run: one for each use of a resource by an activity, and one for each value of a field with
@@ -58,12 +59,13 @@ impl Timeline {
     }
 
     /// Writes the JSON form of Chrome's trace events, which Perfetto opens. A resource is a process there,
-    /// each row of its bars a thread, and a unit of model time a second.
+    /// each row of its bars a thread, and a unit of model time a second. Times round to whole microseconds.
     ///
     /// # Errors
     /// If writing fails.
     pub fn write_trace_events(&self, out: &mut dyn Write) -> io::Result<()> {
-        let microseconds = |time: Time| time.ticks() as f64 / 1000.0;
+        // Perfetto turns a float into nanoseconds inexactly, and drops the bars that then overlap.
+        let microseconds = |time: Time| time.ticks().saturating_add(500) / 1000;
         write!(out, r#"{{"otherData":{{"format_version":1}},"traceEvents":["#)?;
         let mut separator = "\n";
         let mut write = |event| write!(out, "{}{event}", std::mem::replace(&mut separator, ",\n"));
@@ -78,7 +80,7 @@ impl Timeline {
                     json!({ "ph": "M", "name": "thread_name", "pid": pid, "tid": tid, "args": { "name": name } }),
                 )?;
                 for Bar { label, start, end, unfinished } in &row.bars {
-                    let (ts, dur) = (microseconds(*start), microseconds(*end - *start));
+                    let (ts, dur) = (microseconds(*start), microseconds(*end) - microseconds(*start));
                     let mut event =
                         json!({ "ph": "X", "name": label, "pid": pid, "tid": tid, "ts": ts, "dur": dur });
                     if *unfinished {
@@ -108,7 +110,7 @@ impl Timeline {
             })
             .collect();
         lanes.retain(|(_, rows)| !rows.is_empty());
-        lanes.sort_by_cached_key(|(name, _)| {
+        lanes.arrange_by_key(|(name, _)| {
             let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
             Vec::from_iter(runs.map(|run| (if run[0].is_ascii_digit() { run.len() } else { 0 }, run)))
         });
@@ -128,12 +130,12 @@ impl Timeline {
         let outcomes = outcomes.filter(|outcome| !outcome.marks.is_empty());
         let changes = outcomes.clone().flat_map(|outcome| &outcome.changes);
         let fields: BTreeSet<_> =
-            changes.filter(|c| c.operation == Operation::Set).map(|c| c.target()).collect();
+            changes.filter(|c| c.operation == Operation::Set).map(|c| c.target()).gather();
         // Equal assignments in one step are one assignment.
         let mut assigned = BTreeSet::new();
         let mut marks: Vec<_> = outcomes.flat_map(|outcome| &outcome.marks).collect();
         marks.retain(|mark| !fields.contains(&mark.lane) || assigned.insert((&mark.lane, mark.begins)));
-        marks.sort_by_key(|mark| mark.begins);
+        marks.arrange_by_key(|mark| mark.begins);
         marks.into_iter().for_each(|mark| self.mark(mark, step.time));
     }
 

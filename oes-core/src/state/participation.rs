@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Names, short_type_name};
 use crate::model::{Error, ErrorKind, Limit, RawId};
 use crate::random::Key;
+use crate::sorting::Arrange;
 use crate::time::Time;
 
 /// Counts for the objects in later slots are hashed, so that no id can make a vector huge.
@@ -107,7 +108,7 @@ impl Participation {
         }
         let latest = counts.iter().filter(|count| count.3 != 0).map(|count| count.2).max();
         counts.retain(|count| Some(count.2) == latest && count.3 != 0);
-        counts.sort_unstable();
+        counts.arrange();
         counts
     }
 

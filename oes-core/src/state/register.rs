@@ -8,6 +8,7 @@ use super::saved::{SavedName, SavedStore};
 use super::{Names, ObjectState, SavedWorld, state_of};
 use crate::encoding::Encoded;
 use crate::model::{AnyFields, Error, ErrorKind, FieldsKind, RawId};
+use crate::sorting::Arrange;
 use crate::stats::{Collector, Level, Statistics, Total, Window};
 use crate::time::Time;
 
@@ -260,7 +261,7 @@ impl Register {
             saved.section(&self.section())?.of_version(1)?.decode()?;
         let mut taken: Vec<_> =
             objects.iter().map(|(id, _)| id.slot()).chain(free_slots.iter().copied()).collect();
-        taken.sort_unstable();
+        taken.arrange();
         let mut level_counts = named.iter().map(|named| named.levels.len()).chain([totals.len()]);
         if !taken.into_iter().eq(1..=slots) || level_counts.any(|count| count != self.kind.levels.len()) {
             return Err(format!(
@@ -281,6 +282,6 @@ fn by_creation(objects: &dyn AnyObjects) -> Vec<(RawId, &dyn AnyFields)> {
         all.push((id, object));
         ControlFlow::Continue(())
     });
-    all.sort_unstable_by_key(|(id, _)| *id);
+    all.arrange_by_key(|(id, _)| *id);
     all
 }

@@ -147,6 +147,7 @@ impl SavedWorld {
 
 impl<M: Model> World<M> {
     /// A world that has yet to be tuned.
+    #[cold]
     pub(crate) fn load(saved: &SavedWorld) -> Result<Self, String> {
         let head = saved.head(M::LEVELS.len())?;
         let params = saved.completed_parameters(&const { ParamsKind::of::<M::Params>() })?.decode()?;

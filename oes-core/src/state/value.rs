@@ -44,7 +44,10 @@ pub trait Names {
     /// The path of the component instance, followed by a dot, or nothing.
     fn prefix(&self) -> &str;
 
-    fn world(&self) -> &dyn super::AnyWorld;
+    /// Only the names that explain a change have a world.
+    fn world(&self) -> Option<&dyn super::AnyWorld> {
+        None
+    }
 }
 
 /// The fields of one object, or the variables of a model, at one moment. Statistics are left out.

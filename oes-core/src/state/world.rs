@@ -148,8 +148,8 @@ impl<M: Model> Names for World<M> {
         &self.head.prefix
     }
 
-    fn world(&self) -> &dyn AnyWorld {
-        self
+    fn world(&self) -> Option<&dyn AnyWorld> {
+        Some(self)
     }
 }
 

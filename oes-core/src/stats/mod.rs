@@ -1,10 +1,12 @@
 //! Statistics: counters, tallies and time-weighted levels, in memory that does not grow.
 
 pub(crate) mod collector;
+mod containers;
 mod counter;
 mod histogram;
 mod lead_in;
 mod level;
+mod sketch;
 mod spread;
 mod statistics;
 mod table;

@@ -7,6 +7,7 @@ use super::replay::{Births, Replay};
 use super::stage::{Stage, Traits};
 use super::{TieReport, Verdict};
 use crate::effect::EventRecord;
+use crate::sorting::{Arrange, Gather};
 use crate::time::Time;
 
 /// Up to this many events, every order is tried before a step is said to have none.
@@ -50,7 +51,7 @@ pub(super) fn examine(stage: &Stage<'_>, report: &mut TieReport) {
         [true, _] => search.found = Some(orders[0].clone()),
         [_, true] => search.found = Some(orders[1].clone()),
         _ if search.complete || tie.together.error().is_some() => {}
-        _ => search = tie.search(orders.iter().cloned().collect()),
+        _ => search = tie.search(orders.iter().cloned().gather()),
     }
     let verdict = if search.found.is_some() { Verdict::OrderMatters } else { Verdict::NoSerialOrder };
     report.add(verdict, &super::explain::Evidence { tie: &tie, orders, serial, search });
@@ -116,7 +117,7 @@ impl<'a> Tie<'a> {
                 return Search { found: Some(order), tried: tried.len(), complete: false };
             }
             let (last, late) = (order.clone(), self.too_late(&order, &replay));
-            order.sort_by_key(|&unit| !late[unit]);
+            order.arrange_by_key(|&unit| !late[unit]);
             if order == last {
                 break;
             }

@@ -7,6 +7,7 @@ use super::facts::Subject;
 use super::replay::Replay;
 use super::stage::Turn;
 use super::{Difference, Finding, Influence, Verdict};
+use crate::sorting::Gather;
 
 /// How many events and differences a finding lists.
 const LISTED: usize = 12;
@@ -31,7 +32,7 @@ impl Evidence<'_> {
     pub(super) fn subjects(&self) -> Subjects<'_> {
         let [together, forwards, backwards] = self.replays();
         let pairs = [(together, forwards), (together, backwards), (forwards, backwards)];
-        pairs.into_iter().flat_map(|(a, b)| a.differences(b)).collect()
+        pairs.into_iter().flat_map(|(a, b)| a.differences(b)).gather()
     }
 
     /// What the event did, as lines of a trace, without follow-ups that merge and so make no difference.
@@ -68,7 +69,7 @@ impl Evidence<'_> {
             self.deviants(subjects).map(|(position, _)| format!("rule {}", self.tie.events[position].name));
         let errors =
             self.replays().into_iter().filter_map(|replay| Some(format!("{:?}", replay.error()?.kind())));
-        kinds.chain(events).chain(errors).collect()
+        kinds.chain(events).chain(errors).gather()
     }
 
     pub(super) fn finding(&self, verdict: Verdict, subjects: &Subjects<'_>) -> Finding {

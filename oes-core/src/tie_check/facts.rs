@@ -6,6 +6,7 @@ use std::fmt;
 use super::replay::Renaming;
 use crate::effect::{ChangeRecord, Operation, Outcome};
 use crate::kernel::AnySimulation;
+use crate::sorting::{Arrange, Gather};
 use crate::state::{OneLine, Value};
 
 /// Floats that were computed in another order may differ by this share of their size.
@@ -59,7 +60,7 @@ impl Facts {
         for change in outcomes.flat_map(|outcome| &outcome.changes) {
             changes.entry(change.target()).or_default().push(change.clone());
         }
-        changes.values_mut().for_each(|changes| changes.sort_by_cached_key(ToString::to_string));
+        changes.values_mut().for_each(|changes| changes.arrange_by_key(ToString::to_string));
         let mut facts = Self { facts: BTreeMap::new(), changes };
         facts.add_state(end, renaming);
         facts.add_observations();
@@ -140,7 +141,7 @@ impl Facts {
     }
 
     pub(super) fn differences<'a>(&'a self, other: &'a Self) -> Vec<&'a Subject> {
-        let subjects: BTreeSet<_> = self.facts.keys().chain(other.facts.keys()).collect();
+        let subjects: BTreeSet<_> = self.facts.keys().chain(other.facts.keys()).gather();
         let differs = |subject: &&Subject| match (subject, self.facts.get(subject), other.facts.get(subject))
         {
             (Subject::Field(target), Some(a), Some(b)) => {
@@ -180,7 +181,7 @@ fn same_field(a: &Value, b: &Value, a_edits: &[ChangeRecord], b_edits: &[ChangeR
     let sorted = |items: &[Value]| {
         let mut items = items.to_vec();
         let ordered = items.len().saturating_sub(unordered);
-        items[ordered..].sort_by_cached_key(ToString::to_string);
+        items[ordered..].arrange_by_key(ToString::to_string);
         Value::List(items)
     };
     match (a, b) {
@@ -195,7 +196,7 @@ fn same(a: &Value, b: &Value) -> bool {
     }
     fn by_key(entries: &[(Value, Value)]) -> Vec<&(Value, Value)> {
         let mut entries: Vec<_> = entries.iter().collect();
-        entries.sort_by_cached_key(|(key, _)| key.to_string());
+        entries.arrange_by_key(|(key, _)| key.to_string());
         entries
     }
     match (a, b) {

@@ -15,6 +15,7 @@ pub use report::{Difference, Finding, Influence, TieReport, Verdict};
 
 use crate::kernel::{AnySimulation, Simulation, Ties, Until};
 use crate::model::{Error, Model};
+use crate::sorting::Arrange;
 
 impl<M: Model> Simulation<M> {
     /// Runs on exactly as [`run`](Self::run) does, and examines each step of two or more events.
@@ -45,7 +46,7 @@ impl AnySimulation {
         let ending = std::iter::repeat_with(|| self.proceed(course, &mut stride)).find_map(Result::transpose);
         report.error = ending.and_then(Result::err);
         (report.steps, report.end_time) = (self.step_count() - first_step, self.now());
-        report.findings.sort_by_key(|finding| finding.verdict != Verdict::NoSerialOrder);
+        report.findings.arrange_by_key(|finding| finding.verdict != Verdict::NoSerialOrder);
         Ok(report)
     }
 }

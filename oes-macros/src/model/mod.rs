@@ -143,8 +143,8 @@ fn model(input: &Input, members: &Members) -> TokenStream {
                 #(__outline.add_event::<Self, #events>();)*
                 #(__outline.add_component(__oes::ModelOutline::of::<#components>());)*
                 __outline.set_ports(
-                    &[#(<#inputs as __oes::Event>::type_name),*],
-                    &[#(<#outputs as __oes::Event>::type_name),*],
+                    &[#((<#inputs as __oes::Event>::type_name, __oes::types_in::<#inputs>)),*],
+                    &[#((<#outputs as __oes::Event>::type_name, __oes::types_in::<#outputs>)),*],
                 );
             }
 
@@ -173,6 +173,7 @@ fn compiled(input: &Input) -> TokenStream {
                 __oes::compiled::start(__params, __settings, __setup)
             }
 
+            #[cold]
             #[inline(never)]
             fn revive(__stored: &__oes::compiled::Stored<'_>) -> __oes::compiled::Revived {
                 __oes::compiled::revive::<Self>(__stored)

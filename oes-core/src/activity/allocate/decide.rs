@@ -114,8 +114,14 @@ impl Engine {
         if self.offer(station, slot, judge, &mut bid.holds) {
             return true;
         }
-        let preemption = station.may_preempt.then(|| self.preempt(slot, judge)).flatten();
+        let preemption = self.may_preempt(station).then(|| self.preempt(slot, judge)).flatten();
         preemption.map(|found| (bid.holds, bid.evictions) = found).is_some()
+    }
+
+    #[inline]
+    fn may_preempt(&self, station: &StationState) -> bool {
+        self.has_preemption
+            && (station.may_preempt || station.pools().any(|pool| self.pools[pool].yielding > 0))
     }
 
     /// Whether it is plain that no task of the station can start once these units are taken.
@@ -126,7 +132,7 @@ impl Engine {
             u64::from(self.pools[pool as usize].free().saturating_sub(taken))
         };
         station.irregular == 0
-            && !station.may_preempt
+            && !self.may_preempt(station)
             && station
                 .roles
                 .iter()

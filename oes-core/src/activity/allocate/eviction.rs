@@ -143,10 +143,17 @@ impl Engine {
         }
         // Of the tasks that hold the same, a smaller set only needs the first few.
         let mut seen = std::collections::BTreeMap::<_, usize>::new();
+        // Individuals can differ in how they fit, so they count as the same only where trials would run out.
+        let are_few = all.len() <= TRIALS.ilog2() as usize;
+        let kind = |hold: &Hold| {
+            let member =
+                hold.member().map(|member| (member, &self.pools[hold.pool as usize].members[member]));
+            (hold.pool, hold.count, member.map(|(position, own)| (own.on_duty, are_few.then_some(position))))
+        };
         let mut distinct = all;
         distinct.retain(|slot| {
             let holds = self.job(*slot).holds.iter().filter(|hold| pools.contains(&hold.pool));
-            let count = seen.entry(Vec::from_iter(holds.map(|hold| (hold.pool, hold.count)))).or_default();
+            let count = seen.entry(Vec::from_iter(holds.map(kind))).or_default();
             *count += 1;
             *count < victims.len()
         });

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::activity::{Activity, RoleInfo};
 use super::handles::Pool;
 use crate::activity::engine::{Engine, Slot};
-use crate::model::outline::{ActivityOutline, EventOutline, FieldOutline};
+use crate::model::outline::{ActivityOutline, EdgeKind, EventOutline, FieldOutline};
 use crate::model::{Caused, Event, RawId};
 use crate::state::index::{Coalescer, Off, Values};
 use crate::state::{Names, Value};
@@ -36,11 +36,15 @@ impl Phase {
 
 fn outline_activity(
     outline: &mut EventOutline,
+    phase: Phase,
     name: fn() -> String,
     fields: fn() -> Vec<FieldOutline>,
     roles: fn() -> Vec<RoleInfo>,
 ) {
     outline.fields = fields();
+    if matches!(phase, Phase::Reject) {
+        outline.add_edge(EdgeKind::Cancel, Phase::Abandon.event_name_of(name), true);
+    }
     outline.activity =
         Some(ActivityOutline { name: name(), roles: roles().iter().map(ToString::to_string).collect() });
 }
@@ -92,7 +96,7 @@ macro_rules! task_events {
             }
 
             fn outline(outline: &mut EventOutline) {
-                outline_activity(outline, A::type_name, A::field_outlines, A::roles);
+                outline_activity(outline, Phase::$Name, A::type_name, A::field_outlines, A::roles);
             }
 
             fn arguments(&self, names: &dyn Names) -> Vec<Value> {

@@ -105,7 +105,7 @@ impl DutyChange {
                         "use the pool that the individual was put in; a counted pool has `change_capacity`",
                     )
                 })?;
-                if !out && !names.world().holds(*object) {
+                if !out && names.world().is_some_and(|world| !world.holds(*object)) {
                     let name = names.name(object.0, *id);
                     return Err(Error::new(
                         ErrorKind::Destroyed,

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::sorting::Gather;
 use serde::{Deserialize, Serialize};
 
 /// A branch that completes without a successor may come back through a plain event, or may have ended. So
@@ -29,7 +30,7 @@ pub(crate) struct Tracks {
 
 impl Branches {
     pub(crate) fn new(cases: BTreeMap<u64, Tracks>, hopeless: Vec<u64>) -> Self {
-        let dormant = cases.iter().filter(|(_, tracks)| tracks.live == 0).map(|(case, _)| *case).collect();
+        let dormant = cases.iter().filter(|(_, tracks)| tracks.live == 0).map(|(case, _)| *case).gather();
         Self { cases, dormant, hopeless }
     }
 

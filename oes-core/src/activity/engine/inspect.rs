@@ -2,6 +2,7 @@
 
 use super::{Engine, PoolState, Slot, Stage};
 use crate::encoding::AnyValue;
+use crate::sorting::Arrange;
 use crate::state::{Names, ObjectState, Value};
 
 fn count(count: impl Into<i128>) -> Value {
@@ -31,7 +32,7 @@ impl Engine {
             out.push(state(format!("{}{}", self.prefix, station.name), "Station", fields));
         }
         let mut slots: Vec<_> = self.slots().collect();
-        slots.sort_by_key(|slot| (self.job(*slot).case, self.job(*slot).order));
+        slots.arrange_by_key(|slot| (self.job(*slot).case, self.job(*slot).order));
         for slot in slots {
             let mut task =
                 state(self.task_name(slot), &self.station_of(slot).type_name, self.task_fields(slot));

@@ -109,7 +109,10 @@ impl Hold {
 impl Job {
     #[inline]
     pub(crate) fn units_in(&self, role: usize) -> u32 {
-        self.holds.iter().filter(|hold| usize::from(hold.role) == role).map(|hold| hold.count).sum()
+        self.holds
+            .iter()
+            .filter(|hold| usize::from(hold.role) == role)
+            .fold(0, |sum, hold| sum.saturating_add(hold.count))
     }
 
     #[inline]

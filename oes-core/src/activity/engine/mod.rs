@@ -47,6 +47,7 @@ pub struct Engine {
     pub(crate) has_doors: bool,
     pub(crate) has_joins: bool,
     pub(crate) has_interrupts: bool,
+    pub(crate) has_preemption: bool,
     /// No individual has a later id.
     pub(crate) last_member: Option<RawId>,
 
@@ -77,7 +78,10 @@ pub struct Engine {
 impl Engine {
     /// The engine of the world that `names` describes.
     pub(crate) fn of(names: &dyn Names) -> &Self {
-        names.world().part().expect("only a model with activities takes their changes")
+        names
+            .world()
+            .and_then(|world| world.part())
+            .expect("only a model with activities takes their changes")
     }
 
     #[inline]

@@ -42,6 +42,8 @@ pub(crate) struct PoolState {
     pub(crate) idle: List<0>,
     /// Kept only if its users can be evicted.
     pub(crate) running: Option<BTreeSet<EvictionOrder>>,
+    /// How many of those can be preempted.
+    pub(crate) yielding: u32,
 
     /// The units on duty.
     pub(crate) capacity: u32,

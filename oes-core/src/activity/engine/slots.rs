@@ -33,8 +33,11 @@ impl Engine {
     pub(crate) fn untrack(&mut self, slot: Slot) {
         let job = &self.jobs[slot as usize];
         for hold in &job.holds {
-            if let Some(running) = &mut self.pools[hold.pool as usize].running {
-                running.remove(&job.eviction_order(slot));
+            let pool = &mut self.pools[hold.pool as usize];
+            if let Some(running) = &mut pool.running
+                && running.remove(&job.eviction_order(slot))
+            {
+                pool.yielding -= u32::from(self.stations[job.station as usize].preemptible);
             }
         }
     }
@@ -60,8 +63,11 @@ impl Engine {
     pub(crate) fn track(&mut self, slot: Slot) {
         let job = &self.jobs[slot as usize];
         for hold in &job.holds {
-            if let Some(running) = &mut self.pools[hold.pool as usize].running {
-                running.insert(job.eviction_order(slot));
+            let pool = &mut self.pools[hold.pool as usize];
+            if let Some(running) = &mut pool.running
+                && running.insert(job.eviction_order(slot))
+            {
+                pool.yielding += u32::from(self.stations[job.station as usize].preemptible);
             }
         }
     }

@@ -5,6 +5,7 @@ use crate::activity::declare::{Declared, RoleInfo};
 use crate::activity::engine::{
     Branches, Engine, Job, Member, PoolState, RoleState, Stage, StationState, Terms,
 };
+use crate::sorting::{Arrange, Gather};
 use crate::state::SavedWorld;
 use crate::time::Time;
 
@@ -46,7 +47,7 @@ impl Engine {
         (self.cases, self.planned, self.starts) = (saved.cases, saved.planned, saved.starts);
         (self.fruitless_changes, self.opening, self.flow) =
             (saved.fruitless_changes, saved.opening, saved.flow);
-        self.branches = Branches::new(saved.tracks.into_iter().collect(), saved.lost_cases);
+        self.branches = Branches::new(saved.tracks.into_iter().gather(), saved.lost_cases);
         Ok(())
     }
 
@@ -54,7 +55,7 @@ impl Engine {
         self.jobs =
             saved.tasks.iter().map(|task| task.as_ref().map(SavedTask::job).unwrap_or_default()).collect();
         let mut slots: Vec<_> = self.slots().collect();
-        slots.sort_by_key(|slot| self.job(*slot).order);
+        slots.arrange_by_key(|slot| self.job(*slot).order);
         for slot in slots {
             let job = &self.jobs[slot as usize];
             let roles = self.stations.get(job.station as usize).ok_or(CONTRADICTION)?.roles.len();
@@ -120,7 +121,7 @@ impl SavedPool {
 
     fn finish(&self, pool: &mut PoolState) -> Result<(), &'static str> {
         let mut idle = self.longest_idle.clone();
-        idle.sort_unstable();
+        idle.arrange();
         require(
             idle.into_iter().eq((0..).zip(&pool.members).filter(|(_, own)| own.is_idle()).map(|(at, _)| at)),
         )?;

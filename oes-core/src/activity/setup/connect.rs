@@ -3,13 +3,16 @@
 use std::collections::BTreeSet;
 
 use crate::activity::engine::{Engine, Terms};
+use crate::sorting::Gather;
 
 impl Engine {
     pub(crate) fn connect(&mut self, activities: usize) {
         self.homes = (0..activities as u32).map(|activity| self.home(activity)).collect();
+        self.has_preemption = self.stations.iter().any(|station| station.preemptible);
         for pool in &mut self.pools {
-            pool.positions = pool.members.iter().map(|member| member.object).zip(0..).collect();
-            if pool.interrupts {
+            pool.positions = pool.members.iter().map(|member| member.object).zip(0..).gather();
+            // Units of any pool can be carried to a station that allows preemption.
+            if pool.interrupts || self.has_preemption {
                 pool.track_running();
             }
         }
@@ -17,9 +20,6 @@ impl Engine {
             for pool in station.pools() {
                 let pool = &mut self.pools[pool];
                 pool.users.extend((pool.users.last() != Some(&position)).then_some(position));
-                if station.preemptible {
-                    pool.track_running();
-                }
             }
         }
         for position in 0..self.stations.len() {
@@ -28,7 +28,7 @@ impl Engine {
             let may_preempt = rivals.any(|rival| self.stations[*rival as usize].preemptible);
             drop(rivals);
             let feasible = self.impossible_role(station, &Terms::default(), &[]).is_none();
-            let counted: BTreeSet<_> = station.pools().filter(|pool| !self.pools[*pool].individual).collect();
+            let counted: BTreeSet<_> = station.pools().filter(|pool| !self.pools[*pool].individual).gather();
             let simple = counted.len() == station.roles.len()
                 && station.roles.iter().all(|role| role.pools.len() == 1);
             let station = &mut self.stations[position];

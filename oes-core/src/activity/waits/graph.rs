@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::activity::allocate::Stock;
 use crate::activity::engine::{Engine, Slot, Stage, StationState};
+use crate::sorting::Gather;
 use crate::state::Commas;
 
 pub(super) struct Waits<'a> {
@@ -22,9 +23,9 @@ impl<'a> Waits<'a> {
     pub(super) fn new(engine: &'a Engine) -> Self {
         let matters = |own: &&StationState| own.irregular > 0 || own.at_door > 0 || !engine.joins.is_empty();
         let stations: Vec<_> = engine.stations.iter().filter(matters).collect();
-        let mut branches: BTreeMap<_, _> = engine.joins.keys().map(|(case, _)| (*case, Vec::new())).collect();
+        let mut branches: BTreeMap<_, _> = engine.joins.keys().map(|(case, _)| (*case, Vec::new())).gather();
         let (mut blockers, mut idle) =
-            (BTreeMap::<_, Vec<_>>::new(), BTreeSet::from_iter(engine.joins.values().copied()));
+            (BTreeMap::<_, Vec<_>>::new(), engine.joins.values().copied().gather::<BTreeSet<_>>());
         for slot in stations.iter().flat_map(|station| station.queue(&engine.jobs)) {
             let job = engine.job(slot);
             job.blocks.inspect(|parent| blockers.entry(*parent).or_default().push(slot));
@@ -102,7 +103,7 @@ impl<'a> Waits<'a> {
 
     /// How many waits lie between a task and one that waits for no other task, as at a starved pool.
     pub(super) fn distance_to_root(&self, slot: Slot) -> usize {
-        let (mut seen, mut front) = (BTreeSet::from([slot]), vec![slot]);
+        let (mut seen, mut front) = (std::iter::once(slot).gather::<BTreeSet<_>>(), vec![slot]);
         for distance in 0.. {
             let mut next = Vec::new();
             for awaited in front.iter().map(|slot| self.awaited(*slot)) {

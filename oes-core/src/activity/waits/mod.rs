@@ -9,6 +9,7 @@ pub use rest::is_at_rest;
 
 use super::engine::{Engine, Slot};
 use crate::model::{Error, ErrorKind};
+use crate::sorting::Arrange;
 
 const TASKS_SHOWN: usize = 5;
 
@@ -46,7 +47,7 @@ impl Engine {
         }
         let first = self.stations.iter().flat_map(|station| station.queue(&self.jobs).take(TASKS_SHOWN));
         let mut slots: Vec<Slot> = first.chain(self.joins.values().copied().take(TASKS_SHOWN)).collect();
-        slots.sort_by_cached_key(|slot| waits.distance_to_root(*slot));
+        slots.arrange_by_key(|slot| waits.distance_to_root(*slot));
         slots.truncate(TASKS_SHOWN);
         let tasks = if count == 1 { "task is" } else { "tasks are" };
         Some(format!(

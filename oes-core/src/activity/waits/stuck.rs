@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::graph::Waits;
 use crate::activity::engine::{Slot, StationState};
+use crate::sorting::Gather;
 
 impl Waits<'_> {
     /// It starts from all that wait or are blocked, and drops those that could move if all but these
@@ -12,7 +13,7 @@ impl Waits<'_> {
         let engine = self.engine;
         let waiting = self.stations.iter().flat_map(|station| station.queue(&engine.jobs));
         let mut stuck: BTreeSet<_> =
-            waiting.flat_map(|slot| engine.job(slot).blocks.into_iter().chain([slot])).collect();
+            waiting.flat_map(|slot| engine.job(slot).blocks.into_iter().chain([slot])).gather();
         stuck.extend(engine.joins.values());
         loop {
             let mut left: Vec<_> = engine.pools.iter().map(|pool| u64::from(pool.limit)).collect();
@@ -20,7 +21,7 @@ impl Waits<'_> {
                 left[hold.pool as usize] -= u64::from(hold.count);
             }
             let mut still: BTreeSet<_> =
-                self.stations.iter().flat_map(|station| self.stuck_at(station, &left)).collect();
+                self.stations.iter().flat_map(|station| self.stuck_at(station, &left)).gather();
             // A join is stuck with all the tasks that its case has.
             let is_stuck = |case: &u64| {
                 let count = self.branches[case].iter().filter(|slot| still.contains(slot)).count() as u32;

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::{Link, Room, Side};
+use crate::sorting::Arrange;
 
 pub(super) fn assign(rooms: &[Room], links: &[Link]) -> Vec<usize> {
     let mut targets = vec![Vec::new(); rooms.len()];
@@ -18,7 +19,7 @@ pub(super) fn assign(rooms: &[Room], links: &[Link]) -> Vec<usize> {
     sequence.iter().enumerate().for_each(|(at, &node)| position[node] = at);
     let pairs = links.iter().map(|link| (link.ends[0].0, link.ends[1].0));
     let mut forward: Vec<_> = pairs.filter(|&(from, to)| position[from] < position[to]).collect();
-    forward.sort_by_key(|&(from, _)| position[from]);
+    forward.arrange_by_key(|&(from, _)| position[from]);
 
     let has_inputs = rooms.iter().any(|room| room.border == Some(Side::Left));
     let mut column: Vec<_> =
@@ -45,7 +46,7 @@ pub(super) fn assign(rooms: &[Room], links: &[Link]) -> Vec<usize> {
 /// The nodes in an order in which only links that close a cycle lead back.
 fn forward_sequence(targets: &[Vec<usize>], is_target: &[bool]) -> Vec<usize> {
     let mut roots: Vec<_> = (0..targets.len()).collect();
-    roots.sort_by_key(|&node| Reverse(!is_target[node]));
+    roots.arrange_by_key(|&node| Reverse(!is_target[node]));
     let (mut seen, mut finished) = (vec![false; targets.len()], Vec::new());
     let mut path = vec![(None, roots.iter())];
     while let Some((node, onward)) = path.last_mut() {

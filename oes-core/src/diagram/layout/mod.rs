@@ -11,6 +11,7 @@ mod order;
 mod tracks;
 
 use crate::random::Key;
+use crate::sorting::Arrange;
 
 /// The distance between two links at one side of a node.
 pub(super) const PORT_SPACING: i32 = 16;
@@ -140,7 +141,7 @@ impl Plan {
         let attempt = |number: usize| {
             let mut plan = self.clone();
             let (order, crossings) = order::untangle(&mut plan, start.clone());
-            start.sort_by_key(|&block| Key::ROOT.with(number as u64).with(block as u64).bits());
+            start.arrange_by_key(|&block| Key::ROOT.with(number as u64).with(block as u64).bits());
             (crossings * CROSSING_IN_PIXELS + heights::place(&mut plan, &order), plan)
         };
         (0..tries).map(attempt).min_by_key(|(cost, _)| *cost).map_or_else(|| self.clone(), |(_, plan)| plan)

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::{Chord, End, PORT_SPACING, Plan, Side};
+use crate::sorting::Arrange;
 
 /// The cost of a crossing. A lane that leads back below its node, not above, costs 1.
 const CROSSING: i64 = 5;
@@ -88,7 +89,7 @@ fn give_ports(plan: &mut Plan, block: usize, wall: Side, rank: &[usize]) {
     if wall == Side::Right {
         free.reverse();
     }
-    free.sort_by_key(|&(chord, end)| {
+    free.arrange_by_key(|&(chord, end)| {
         let [own, far] = [end, 1 - end].map(|end| plan.chords[chord].ends[end]);
         let [own, far] = [own, far].map(|end| station(end, rank));
         Reverse((far < own, far.0, far.1))

@@ -12,6 +12,7 @@ use super::Diagram;
 use super::graph::{Arrow, ArrowKind, EdgeKind, End, Graph, Shape};
 use super::layout::{Layout, Link, Side, arrange};
 use super::text::xml;
+use crate::sorting::Arrange;
 
 const MARGIN: i32 = 20;
 const LEAST_WIDTH: i32 = 300;
@@ -97,7 +98,7 @@ fn figure(graph: &Graph, node: usize, arrows: &[Arrow]) -> Figure {
     let mut ports = Ports::new();
     if let Shape::Component(_) = graph.nodes[node].shape {
         ports.extend(ends.iter().filter_map(|(side, end)| Some((*side, end.port?))));
-        ports.sort();
+        ports.arrange();
         ports.dedup();
     }
     Figure::of(&graph.nodes[node], free(Side::Left).max(free(Side::Right)), &ports)

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use super::Shard;
 use crate::experiment::Design;
 use crate::random::suggest::excerpt;
+use crate::sorting::Gather;
 
 pub(super) const VERSION: u64 = 1;
 const FORMAT: &str = "oes-experiment";
@@ -109,7 +110,7 @@ impl Manifest {
     pub(super) fn difference(&self, mut wanted: Self) -> Option<String> {
         wanted.forget_new_defaults(self);
         let differs = |this: &Self, other: &Self| {
-            let mut others: BTreeMap<_, _> = other.identity().collect();
+            let mut others: BTreeMap<_, _> = other.identity().gather();
             this.identity().find_map(|(key, value)| {
                 let other = others.remove(&key).unwrap_or_else(|| "none".to_owned());
                 (value != other).then_some((key, value, other))

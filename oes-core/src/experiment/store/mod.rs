@@ -17,8 +17,9 @@ use super::ledger::Ledger;
 use super::{Design, Results};
 use crate::checkpoint::atomic::Draft;
 use crate::model::Error;
+use crate::sorting::Arrange;
 
-const MANIFEST: &str = "experiment.json";
+pub(super) const MANIFEST: &str = "experiment.json";
 
 pub(super) struct Store {
     folder: PathBuf,
@@ -126,7 +127,7 @@ impl Store {
             let name = entry.map_err(|why| cannot_read(&self.folder, &why))?.file_name();
             shards.extend(name.to_str().and_then(Shard::from_file_name));
         }
-        shards.sort();
+        shards.arrange();
         for &shard in &shards {
             if shard.count != self.manifest.shards {
                 let fault = format!(

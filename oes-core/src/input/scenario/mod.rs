@@ -1,6 +1,7 @@
 //! Scenarios: values that override a model's default parameters.
 
 mod apply;
+mod digits;
 mod file;
 mod node;
 #[cfg(test)]
@@ -10,6 +11,7 @@ mod write;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use toml::de::DeValue;
 use toml::{Table, Value};
 
 pub(crate) use self::apply::Reader;
@@ -23,6 +25,7 @@ use super::InputError;
 use crate::encoding::AnyValue;
 use crate::model::params::{self, ParamInfo};
 use crate::model::{AnyParams, Params};
+use crate::time::Time;
 
 /// The value that unsets an optional parameter, as TOML has no null.
 const UNSET: &str = "none";
@@ -75,7 +78,10 @@ impl Scenario {
     /// `none` unsets an optional parameter. A name such as `stations.2.buffer` sets a part of a parameter,
     /// counting items from 1.
     pub fn set(&mut self, name: &str, text: &str) -> &mut Self {
-        let value = text.trim().parse().unwrap_or_else(|_| Value::from(text));
+        let mut value = text.trim().parse().unwrap_or_else(|_| Value::from(text));
+        if let Ok(written) = DeValue::parse(text.trim()) {
+            digits::keep(&mut value, written.get_ref());
+        }
         self.push(Setting { name: name.trim().to_owned(), value, source: None });
         self
     }
@@ -114,7 +120,7 @@ pub(super) fn to_table(params: &dyn AnyParams, fields: &[ParamInfo]) -> Result<T
     if fields.is_empty() {
         return Ok(Table::new());
     }
-    Table::try_from(params as AnyValue<'_>)
+    Time::with_all_digits(|| Table::try_from(params as AnyValue<'_>))
         .map_err(|error| InputError::new(format!("the parameters have no TOML form: {error}")))
 }
 

@@ -1,7 +1,7 @@
 //! The engine and the interpreter give the same log, statistics, end time and kind of error.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::generate::{LATE, MISTAKEN, Scale, TICKS, USUAL};
 use super::interpreter::Verdict;
@@ -17,12 +17,18 @@ pub fn agrees(network: &Network, Verdict { results: expected, .. }: &Verdict) ->
 /// `+` must meet in one task.
 #[track_caller]
 fn compare(scale: Scale, count: u64, wanted: &[(usize, &str)]) {
-    let features = RefCell::new(BTreeMap::new());
+    let (features, unspecified) = (RefCell::new(BTreeMap::new()), RefCell::new(BTreeSet::new()));
     let agreement = failures(scale, count, |network, verdict| {
         // Networks that are cut down later have the same salt, and do not count.
         features.borrow_mut().entry(network.salt).or_insert_with(|| verdict.features.clone());
+        if verdict.is_unspecified {
+            unspecified.borrow_mut().insert(network.salt);
+            return Ok(());
+        }
         agrees(network, verdict)
     });
+    let unspecified = unspecified.into_inner().len() as u64;
+    assert!(unspecified <= count / 100, "{unspecified} networks could not be compared");
     for (least, list) in wanted {
         for item in list.split(';').map(str::trim) {
             let parts: Vec<_> = item.split(" + ").collect();
@@ -62,7 +68,8 @@ const MISTAKES: &str =
 
 #[test]
 fn networks_of_all_features_agree() {
-    compare(USUAL, 2000, &[(50, FEATURES), (10, PAIRS), (3, RARE)]);
+    // At least 2,000 are compared.
+    compare(USUAL, 2020, &[(50, FEATURES), (10, PAIRS), (3, RARE)]);
 }
 
 #[test]

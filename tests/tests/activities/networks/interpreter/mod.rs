@@ -31,6 +31,8 @@ pub struct Verdict {
     pub features: Vec<Features>,
     /// Whether the run goes on past the time given, or ends in a way that the reference leaves open.
     pub has_open_end: bool,
+    /// Whether individuals were released in an order that the reference leaves open.
+    pub is_unspecified: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -64,6 +66,7 @@ struct Interpreter<'a> {
     duty_changes: Vec<&'a Action>,
     errors: Vec<&'static str>,
     features: Features,
+    is_unspecified: bool,
 }
 
 /// Runs a network. One without an end time is given up after the time `latest`.
@@ -125,6 +128,7 @@ impl<'a> Interpreter<'a> {
             duty_changes: Vec::new(),
             errors: Vec::new(),
             features: Features::new(),
+            is_unspecified: false,
         };
         run.open_pools();
         run
@@ -134,7 +138,7 @@ impl<'a> Interpreter<'a> {
         let errors = self.errors.iter().map(|kind| kind.to_string()).collect();
         let results = Results { log: self.log(), figures: self.figures(), end: self.now, errors };
         let features = [self.features].into_iter().chain(self.tasks.into_iter().map(|task| task.features));
-        Verdict { results, features: features.collect(), has_open_end }
+        Verdict { results, features: features.collect(), has_open_end, is_unspecified: self.is_unspecified }
     }
 
     fn next_time(&self) -> Option<Beats> {

@@ -191,6 +191,9 @@ impl<'a> Interpreter<'a> {
                 && self.lost_cases.contains(&join.visit.case)
                 && !self.tasks.iter().any(|task| task.visit.case == join.visit.case && is_active(task))
         });
+        let has_individual =
+            |join: &&usize| self.tasks[**join].holds.iter().any(|hold| hold.unit.member.is_some());
+        self.is_unspecified |= hopeless.iter().filter(has_individual).count() > 1;
         for &join in &hopeless {
             self.note(join, "given up", true);
             self.remove(join);

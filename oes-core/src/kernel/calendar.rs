@@ -151,8 +151,10 @@ impl<M: Model> Calendar<M> {
         while let Some(event) = self.future.pop_tie(self.clock.now.ticks() as u64) {
             several.push(event);
         }
-        for event in several {
-            self.count(event, -1);
+        self.clock.pending -= several.len();
+        if M::HAS_BACKGROUND {
+            let is_background = |event: &&M::Event| M::dispatch(event, Top::SCOPE, IsBackground);
+            self.clock.background -= several.iter().filter(is_background).count();
         }
         Next::Several(0)
     }

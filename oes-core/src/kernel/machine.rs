@@ -174,9 +174,8 @@ impl<M: Model> Machine for Typed<M> {
     }
 
     fn occur(&mut self, occurrences: &mut Vec<u64>) {
-        for event in &self.held {
-            occurrences.push(M::dispatch(event, Top::SCOPE, Take(&mut self.world, self.calendar.clock.now)));
-        }
+        let (world, now) = (&mut self.world, self.calendar.clock.now);
+        occurrences.extend(self.held.iter().map(|event| M::dispatch(event, Top::SCOPE, Take(world, now))));
     }
 
     #[cold]

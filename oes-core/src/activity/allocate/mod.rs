@@ -167,13 +167,18 @@ impl<M: HasActivities> Effects<M> for Move {
 
     #[inline(always)]
     fn commit<A: Agenda<M> + ?Sized>(&mut self, world: &mut World<M>, now: Time, agenda: &mut A) {
-        self.make(world, now, agenda.erased());
+        self.make(world, now, agenda);
     }
 }
 
 impl Move {
-    #[inline(never)]
-    fn make<M: HasActivities>(&self, world: &mut World<M>, now: Time, agenda: &mut dyn Agenda<M>) {
+    #[inline(always)]
+    fn make<M: HasActivities>(
+        &self,
+        world: &mut World<M>,
+        now: Time,
+        agenda: &mut (impl Agenda<M> + ?Sized),
+    ) {
         let engine = M::engine_mut(&mut world.parts);
         let (follow_up, review) = (self.follow_up(engine, now), self.review(engine));
         engine.enact(&self.decision, now);
@@ -187,7 +192,7 @@ impl Move {
             agenda.push_again(priority, event);
         }
         if let Some(deadlines) = &self.deadlines {
-            deadlines.set(world, now, agenda);
+            deadlines.set(world, now, agenda.erased());
         }
         review.schedule(world, now, agenda);
     }

@@ -103,12 +103,12 @@ fn kind<M: HasActivities>(world: &World<M>, slot: Slot) -> &'static Kind<M> {
 }
 
 /// Schedules an event of a task, whatever its activity.
-#[inline(never)]
+#[inline]
 pub(crate) fn schedule<M: HasActivities>(
     world: &mut World<M>,
     (phase, slot, time): (Phase, Slot, Time),
     now: Time,
-    agenda: &mut dyn Agenda<M>,
+    agenda: &mut (impl Agenda<M> + ?Sized),
 ) {
     match (kind(world, slot).enter)(world, phase, slot, time) {
         Some((priority, event)) if time == now => agenda.push_now(priority, event),

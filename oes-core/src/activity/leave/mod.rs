@@ -38,6 +38,7 @@ struct Leave {
 
 impl Leave {
     /// A task that is planned in the same step asks for an allocation itself, unless another waits before it.
+    #[inline]
     fn new(engine: &Engine, slot: Slot, outcome: TaskOutcome) -> Self {
         let allocation = outcome != TaskOutcome::Completed || engine.is_awaited(slot);
         Self { slot, outcome, review: Review { allocation, overflow: engine.has_joins } }
@@ -70,7 +71,7 @@ impl<M: HasActivities> Effects<M> for Leave {
     #[inline(always)]
     fn commit<A: Agenda<M> + ?Sized>(&mut self, world: &mut World<M>, now: Time, agenda: &mut A) {
         M::engine_mut(&mut world.parts).leave(self.slot, self.outcome, now);
-        self.review.schedule(world, now, agenda.erased());
+        self.review.schedule(world, now, agenda);
     }
 }
 

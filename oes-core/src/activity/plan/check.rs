@@ -33,11 +33,13 @@ impl Request {
     }
 
     /// Fixes the station and what follows, before any change of the step reaches the queues.
+    #[inline]
     pub(super) fn prepare(&mut self, engine: &Engine, activity: u32) {
         self.station = self.position(engine, activity);
         self.review = self.review_at(engine, &engine.stations[self.station.unwrap_or_default() as usize]);
     }
 
+    #[inline]
     pub(super) fn check<'a>(
         &'a self,
         engine: &Engine,

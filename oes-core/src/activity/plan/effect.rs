@@ -63,7 +63,7 @@ impl<M: HasActivity<A>, A: Activity, Before: 'static, Carried: TypeList> Effects
         if let Some(fields) = self.fields.take() {
             let slot = M::engine_mut(&mut world.parts).plan(&mut self.request, now);
             M::payloads_mut(&mut world.parts).put(slot, fields);
-            self.request.review.schedule(world, now, agenda.erased());
+            self.request.review.schedule(world, now, agenda);
         }
     }
 }

@@ -4,8 +4,8 @@ use crate::activity::declare::events::{Allocate, QueueCheck};
 use crate::activity::declare::{HasActivities, Narrator, enter};
 use crate::activity::engine::Review;
 use crate::effect::{Agenda, Audit};
-use crate::model::Event;
 use crate::model::outline::{EdgeKind, EventOutline};
+use crate::model::{Event, HasEvent};
 use crate::state::World;
 use crate::time::Time;
 
@@ -34,24 +34,25 @@ impl Review {
         self,
         world: &mut World<M>,
         now: Time,
-        agenda: &mut dyn Agenda<M>,
+        agenda: &mut (impl Agenda<M> + ?Sized),
     ) {
-        if self.allocation || self.overflow {
-            self.schedule_any(world, now, agenda);
+        if self.allocation {
+            ask(Allocate, world, now, agenda);
+        }
+        if self.overflow {
+            ask(QueueCheck, world, now, agenda.erased());
         }
     }
+}
 
-    #[inline(never)]
-    fn schedule_any<M: HasActivities>(self, world: &mut World<M>, now: Time, agenda: &mut dyn Agenda<M>) {
-        if self.allocation
-            && let Some((priority, event)) = enter(world, Allocate, now)
-        {
-            agenda.push_now(priority, event);
-        }
-        if self.overflow
-            && let Some((priority, event)) = enter(world, QueueCheck, now)
-        {
-            agenda.push_now(priority, event);
-        }
+#[inline(never)]
+fn ask<M: HasEvent<E>, E: Event>(
+    event: E,
+    world: &mut World<M>,
+    now: Time,
+    agenda: &mut (impl Agenda<M> + ?Sized),
+) {
+    if let Some((priority, event)) = enter(world, event, now) {
+        agenda.push_now(priority, event);
     }
 }

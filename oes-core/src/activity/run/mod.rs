@@ -10,7 +10,7 @@ use crate::state::World;
 use crate::time::{Span, Time};
 
 impl<M: HasActivity<A>, A: ActivityRules<M>> Rule<M> for Start<A> {
-    #[inline]
+    #[inline(always)]
     fn on(&self, cx: &Context<'_, M>) -> impl Effects<M> {
         let (slot, task) = (self.slot, task_in(cx.world(), self.slot, None));
         let duration = Span::of(A::duration(task, &stream_of(cx, slot, Draws::Duration)));

@@ -31,10 +31,15 @@ impl Spread {
             self.is_overrun = true;
             return;
         }
-        // The finest bins are ticks, and a time keeps a decimal on its edge where a product would not.
-        let magnitude = match Time::new(value.abs()) {
-            Ok(time) => time.ticks().into(),
-            Err(_) => {
+        // The finest bins are ticks. Where floats are coarser, their digits keep a decimal on its edge.
+        let time = if value.abs() < 4e6 {
+            Some(Time::new(value.abs()))
+        } else {
+            Time::from_decimal(&value.abs().to_string())
+        };
+        let magnitude = match time {
+            Some(Ok(time)) => time.ticks().into(),
+            _ => {
                 value.abs() as i128 * FINEST_BINS_PER_UNIT as i128
                     + (value.abs().fract() * FINEST_BINS_PER_UNIT).round() as i128
             }

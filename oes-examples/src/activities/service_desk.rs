@@ -7,7 +7,8 @@
 
 use oes_core::input::{DataFile, Table};
 use oes_core::prelude::*;
-use serde::{Deserializer, de};
+use serde::Deserializer;
+use serde::de::IntoDeserializer;
 
 /// The parameters of [`ServiceDesk`].
 #[derive(Params, Clone, Serialize, Deserialize)]
@@ -71,7 +72,7 @@ struct Job {
 #[serde(transparent)]
 struct Listed(Time);
 
-/// Checkpoints of earlier versions hold a float.
+/// Checkpoints of version 1 hold a float, whose shortest digits are those of the file.
 impl<'de> Deserialize<'de> for Listed {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         #[derive(Deserialize)]
@@ -85,7 +86,7 @@ impl<'de> Deserialize<'de> for Listed {
         }
         match Stored::deserialize(deserializer)? {
             Stored::Ticks(ticks) => Ok(Self(Time::from_ticks(ticks))),
-            Stored::Units(units) => Time::new(units).map(Self).map_err(de::Error::custom),
+            Stored::Units(units) => Time::deserialize(units.to_string().into_deserializer()).map(Self),
         }
     }
 }

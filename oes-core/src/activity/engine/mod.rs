@@ -16,6 +16,8 @@ mod station;
 
 use std::collections::{BTreeMap, VecDeque};
 
+use rustc_hash::FxHashMap;
+
 pub(crate) use branches::{Branches, Tracks};
 pub(crate) use figures::Flow;
 pub(crate) use inspect::named_fields;
@@ -65,6 +67,8 @@ pub struct Engine {
 
     /// By case and station.
     pub(crate) joins: BTreeMap<(u64, u32), Slot>,
+    /// While a step is applied: how many branches each join will have, and what they carry.
+    pub(crate) arriving: FxHashMap<(u64, u32), (u32, Holds)>,
     /// Kept only if there are joins.
     pub(crate) branches: Branches,
 

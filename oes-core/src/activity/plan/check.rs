@@ -34,9 +34,12 @@ impl Request {
 
     /// Fixes the station and what follows, before any change of the step reaches the queues.
     #[inline]
-    pub(super) fn prepare(&mut self, engine: &Engine, activity: u32) {
+    pub(super) fn prepare(&mut self, engine: &mut Engine, activity: u32) {
         self.station = self.position(engine, activity);
         self.review = self.review_at(engine, &engine.stations[self.station.unwrap_or_default() as usize]);
+        if engine.has_joins {
+            self.arrive(engine);
+        }
     }
 
     #[inline]
@@ -79,7 +82,7 @@ impl Request {
             let role = &station.roles[usize::from(*role)].name;
             return Err(Error::model(format!("the role `{role}` of `{name}` cannot take {units} units")));
         }
-        let mut held = self.held_by_join(engine, station);
+        let mut held = Holds::new();
         for (position, &(from, to)) in carried.iter().enumerate() {
             let Origin::After(parent, _) = *origin else {
                 return Err(Error::model(format!(
@@ -94,6 +97,14 @@ impl Request {
             let moved = engine.job(parent).holds.iter().filter(|hold| hold.role == from && !again);
             held.extend(moved.map(|hold| Hold { role: to, ..*hold }));
         }
+        match self.case_to_join(engine, station) {
+            Some(_) => Ok(()),
+            None => self.check_feasible(engine, station, &held),
+        }
+    }
+
+    fn check_feasible(&self, engine: &Engine, station: &StationState, held: &[Hold]) -> Result<(), Error> {
+        let terms = &self.terms;
         // Carried units can only be in the way of another role that takes from their pool.
         let is_wanted_elsewhere = |hold: &Hold| {
             let mut others =
@@ -103,22 +114,40 @@ impl Request {
         if station.feasible && terms.units.is_empty() && !held.iter().any(is_wanted_elsewhere) {
             return Ok(());
         }
-        match engine.impossible_role(station, terms, &held) {
+        match engine.impossible_role(station, terms, held) {
             None => Ok(()),
             Some(role) => Err(never_starts(engine, station, role, station.units(terms, role).min)),
         }
     }
 
-    /// What earlier branches of its case have carried over to the join.
-    fn held_by_join(&self, engine: &Engine, station: &StationState) -> Holds {
-        let case = match self.origin {
-            Origin::After(parent, _) if station.branches.is_some() => engine.job(parent).case,
-            Origin::Case(case) if station.branches.is_some() => case,
-            _ => return Holds::new(),
-        };
-        let join =
-            self.position(engine, station.activity).and_then(|station| engine.joins.get(&(case, station)));
-        join.map(|slot| engine.job(*slot).holds.clone()).unwrap_or_default()
+    fn case_to_join(&self, engine: &Engine, station: &StationState) -> Option<u64> {
+        station.branches.and_then(|_| match self.origin {
+            Origin::After(parent, _) => Some(engine.job(parent).case),
+            Origin::Case(case) => Some(case),
+            Origin::NewCase | Origin::LatestCase => None,
+        })
+    }
+
+    /// Adds a branch to those that reach its join in this step. The last one notes it as a mistake if the
+    /// task could never start with what they all carry.
+    fn arrive(&mut self, engine: &mut Engine) {
+        let position = self.station.unwrap_or_default();
+        let Some(case) = self.case_to_join(engine, &engine.stations[position as usize]) else { return };
+        let key = (case, position);
+        let (count, mut held) = engine.arriving.remove(&key).unwrap_or_else(|| {
+            let open = engine.joins.get(&key).map(|slot| engine.job(*slot));
+            open.map(|join| (join.count, join.holds.clone())).unwrap_or_default()
+        });
+        for &(from, to) in &self.carried {
+            let moved = engine.job(self.predecessor()).holds.iter().filter(|hold| hold.role == from);
+            held.extend(moved.map(|hold| Hold { role: to, ..*hold }));
+        }
+        let station = &engine.stations[position as usize];
+        let is_last = Some(count + 1) >= self.branches.or(station.branches);
+        if is_last {
+            self.mistake = self.check_feasible(engine, station, &held).err();
+        }
+        engine.arriving.insert(key, if is_last { Default::default() } else { (count + 1, held) });
     }
 
     fn predecessor(&self) -> Slot {

@@ -55,7 +55,16 @@ impl<M: HasActivity<A>, A: Activity, Before: 'static, Carried: TypeList> Effects
     // The queues are still as they were before the step, since they only change in `commit`.
     #[inline(always)]
     fn apply(&mut self, world: &mut World<M>) {
-        self.request.prepare(M::engine(&world.parts), M::POSITION);
+        self.request.prepare(M::engine_mut(&mut world.parts), M::POSITION);
+    }
+
+    #[inline(always)]
+    fn verify(&self, _: &World<M>) -> Result<(), Error> {
+        self.request.mistake.clone().map_or(Ok(()), Err)
+    }
+
+    fn undo(&mut self, world: &mut World<M>) {
+        M::engine_mut(&mut world.parts).arriving.clear();
     }
 
     #[inline(always)]

@@ -34,6 +34,7 @@ impl Engine {
             self.begin_to_wait(slot, now);
         }
         if self.has_joins {
+            self.arriving.clear();
             self.branches.enter(case, is_complete, matches!(request.origin, Origin::Case(_)));
         }
         slot

@@ -47,6 +47,14 @@ impl<M: HasActivity<A>, Earlier: Effects<M>, A: Activity> Effects<M> for Split<E
         self.plans.apply(world);
     }
 
+    fn verify(&self, world: &World<M>) -> Result<(), Error> {
+        self.plans.verify(world)
+    }
+
+    fn undo(&mut self, world: &mut World<M>) {
+        self.plans.undo(world);
+    }
+
     fn commit<G: Agenda<M> + ?Sized>(&mut self, world: &mut World<M>, now: Time, agenda: &mut G) {
         self.plans.commit(world, now, agenda);
     }

@@ -202,21 +202,10 @@ fn the_outline_shows_that_a_rejection_cancels_the_abandonment() {
 }
 
 #[test]
-fn joins_are_given_up_in_the_order_in_which_they_were_opened() {
-    let stations = [
-        StationSpec { on_end: vec![carry(2)], ..station(1, &[(0, 1)]) },
-        StationSpec { patience: Some(2), ..station(1, &[(1, 1)]) },
-        StationSpec { join: Some(2), ..station(1, &[(0, 1)]) },
-        station(1, &[(0, 1)]),
-    ];
-    let pools = [individuals(2), PoolSpec { up_to: 1, ..counted(0) }];
-    let cues = [(0, Action::Split(to(0), to(1))), (0, Action::Split(to(0), to(1))), (3, plan(3))];
-    let log = [
-        "s0#1 0 0 1 completed p0.0",
-        "s1#1 0 - 2 abandoned",
-        "s0#2 0 0 1 completed p0.1",
-        "s1#2 0 - 2 abandoned",
-        "s3#3 3 3 4 completed p0.0",
-    ];
-    gives(&network(&pools, &stations, &cues), &log, None);
+fn branches_that_arrive_together_and_carry_too_much_are_an_error() {
+    // Both units of p0 go to the first role of s1, whose second role then has none.
+    let first = StationSpec { on_end: vec![carry(1)], ..station(1, &[(0, 1)]) };
+    let join = StationSpec { join: Some(2), ..station(1, &[(0, 1), (0, 1)]) };
+    let network = network(&[counted(2)], &[first, join], &[(0, Action::Split(to(0), to(0)))]);
+    gives(&network, &["s0#1 0 0 - in_progress p0"; 2], Some("Model"));
 }

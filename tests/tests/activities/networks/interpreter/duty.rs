@@ -115,6 +115,13 @@ impl<'a> Interpreter<'a> {
                 Action::TakeOut(pool, member) if changes.contains(&&Action::PutBack(pool, member)) => {
                     self.fail("Conflict", "taken out and put back");
                 }
+                Action::PutBack(pool, member) if self.destroyed.contains(&(pool, member)) => {
+                    self.fail("Destroyed", "put back once destroyed");
+                }
+                Action::Destroy(pool, member) if self.pools[pool].taken_out[member] => {
+                    self.destroyed.push((pool, member))
+                }
+                Action::Destroy(..) => self.fail("Model", "destroyed individual"),
                 Action::ChangeCapacity(pool, _) => {
                     let amount = |other: &&Action| match **other {
                         Action::ChangeCapacity(own, by) if own == pool => Some(i64::from(by)),

@@ -59,6 +59,11 @@ struct Interpreter<'a> {
     unblocked: Vec<usize>,
     cases: u64,
     lost_cases: Vec<u64>,
+    /// The case of each branch that completed without a successor, and has not come back.
+    away: Vec<u64>,
+    /// The cases whose joins are to be given up.
+    hopeless: Vec<u64>,
+    destroyed: Vec<(usize, usize)>,
     /// Numbers plans and starts.
     sequence: u64,
     history: Vec<Spell>,
@@ -123,6 +128,9 @@ impl<'a> Interpreter<'a> {
             unblocked: Vec::new(),
             cases: 0,
             lost_cases: Vec::new(),
+            away: Vec::new(),
+            hopeless: Vec::new(),
+            destroyed: Vec::new(),
             sequence: 0,
             history: Vec::new(),
             duty_changes: Vec::new(),
@@ -215,10 +223,7 @@ impl<'a> Interpreter<'a> {
             Action::ChangeCapacity(..) | Action::TakeOut(..) | Action::PutBack(..) => {
                 self.change_duty(action)
             }
-            Action::Destroy(..) => {
-                self.fail("Model", "destroyed individual");
-                self.errors.push("Destroyed");
-            }
+            Action::Destroy(..) => self.duty_changes.push(action),
             Action::Underflow => self.fail("Overflow", "underflow"),
             Action::Nothing => {}
             Action::OneOf(_) => unreachable!("the script resolves choices"),

@@ -87,8 +87,10 @@ impl<'a> Interpreter<'a> {
         if let Some(parent) = source.task {
             order.carries.iter().for_each(|&(from, to)| self.carry(parent, from, index, to));
         }
+        let returning = self.away.iter().position(|own| source.task.is_none() && *own == case);
+        returning.map(|position| self.away.remove(position));
         if !is_complete {
-            return;
+            return self.review_case(case);
         }
         let blocks = source.task.filter(|parent| spec.blocking && self.tasks[*parent].has_completed());
         self.sequence += 1;
@@ -147,8 +149,8 @@ impl<'a> Interpreter<'a> {
         let (stations, spec) = (&self.network.stations, &self.network.stations[task.visit.station]);
         self.note(index, outcome, true);
         let successors = self.follow(index, if has_completed { &spec.on_end } else { &spec.on_loss });
-        if !has_completed && successors.is_empty() {
-            self.lost_cases.push(case);
+        if successors.is_empty() {
+            if has_completed { &mut self.away } else { &mut self.lost_cases }.push(case);
         }
         self.note(index, "takes a detour", !has_completed && !successors.is_empty());
         if has_completed && successors.iter().any(|order| stations[order.station].blocking) {
@@ -157,6 +159,22 @@ impl<'a> Interpreter<'a> {
             self.remove(index);
         }
         self.let_in(index);
+        self.review_case(case);
+    }
+
+    /// Once no task of a case waits or runs, a loss dooms its joins. It is forgotten unless a branch is away.
+    fn review_case(&mut self, case: u64) {
+        let is_active = |task: &Task| matches!(task.stage, Stage::Waiting | Stage::Running);
+        if self.tasks.iter().any(|task| task.visit.case == case && is_active(task)) {
+            return;
+        }
+        let (is_lost, away) =
+            (self.lost_cases.contains(&case), self.away.iter().filter(|own| **own == case).count());
+        self.hopeless.extend(is_lost.then_some(case));
+        if away == 0 || (away == 1 && !is_lost) {
+            self.lost_cases.retain(|own| *own != case);
+            self.away.retain(|own| *own != case);
+        }
     }
 
     /// Releases all that it holds.
@@ -185,12 +203,9 @@ impl<'a> Interpreter<'a> {
     }
 
     pub(super) fn give_up_joins(&mut self) -> bool {
-        let is_active = |task: &Task| matches!(task.stage, Stage::Waiting | Stage::Running);
-        let hopeless = self.tasks_where(|join| {
-            join.stage == Stage::Joining
-                && self.lost_cases.contains(&join.visit.case)
-                && !self.tasks.iter().any(|task| task.visit.case == join.visit.case && is_active(task))
-        });
+        let cases = std::mem::take(&mut self.hopeless);
+        let hopeless =
+            self.tasks_where(|join| join.stage == Stage::Joining && cases.contains(&join.visit.case));
         let has_individual =
             |join: &&usize| self.tasks[**join].holds.iter().any(|hold| hold.unit.member.is_some());
         self.is_unspecified |= hopeless.iter().filter(has_individual).count() > 1;

@@ -58,3 +58,21 @@ fn mistakes_are_named() {
         assert!(status == expected_status && error.contains(expected), "{line}: {status}, {error}");
     }
 }
+
+#[test]
+fn a_listed_patience_past_the_clock_never_runs_out() {
+    let (status, log, _) =
+        outcome("service-desk log --set jobs=jobs.csv", "arrival,duration,patience\n0,2,\n0,1,1e10\n");
+    assert!(status == 0 && log.ends_with("2,service,0,2,3,completed,servers\n"), "{log}");
+}
+
+#[test]
+fn late_or_tiny_jobs_get_a_note() {
+    let printed = |jobs: &str| {
+        let (_, output, error) =
+            outcome("service-desk run --set jobs=jobs.csv", &format!("arrival,duration\n{jobs}"));
+        output + &error
+    };
+    assert!(printed("1700000000,60\n1700000060,60\n").contains("nothing happened for most of the run"));
+    assert!(printed(&"0,4e-10\n".repeat(1000)).contains("1000 positive delays were rounded to zero"));
+}

@@ -10,6 +10,8 @@
 //! | do it on a condition | an `Option`, as from `condition.then(\|\| …)`; [`Left`] or [`Right`] |
 //! | do it for each item | [`each`] |
 //! | mix any of these in loops and branches | a [`Batch`] |
+// Release builds wrap, which here would turn the clock back or change a field silently.
+#![cfg_attr(not(test), warn(clippy::arithmetic_side_effects))]
 
 mod account;
 mod batch;

@@ -21,7 +21,7 @@ macro_rules! integers {
             #[inline(always)]
             fn claim_add(self, amount: Self, subtract: bool) -> Op<'static> {
                 let sum = if subtract { self.checked_sub(amount) } else { self.checked_add(amount) };
-                let amount = if subtract { -(amount as i128) } else { amount as i128 };
+                let amount = if subtract { (amount as i128).saturating_neg() } else { amount as i128 };
                 let range = &(Self::MIN as i128, Self::MAX as i128);
                 Op::AddInteger { value: self as i128, amount, range, fits: sum.is_some() }
             }

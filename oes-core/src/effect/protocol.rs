@@ -90,6 +90,7 @@ impl Footprint {
     pub(crate) const UNKNOWN: Self = Self { fields: u128::MAX, overlaps: true };
 
     /// The fields of one type get consecutive bits, so they never collide with each other.
+    #[expect(clippy::arithmetic_side_effects, reason = "both numbers are small")]
     pub(crate) const fn field(type_ident: &str, field: usize) -> Self {
         let first = crate::random::Key::ROOT.with_text(type_ident).bits() % 128;
         Self { fields: 1 << ((first + field as u64) % 128), overlaps: false }

@@ -92,6 +92,7 @@ fn field(claims: &[Claim<'_>]) -> Result<(), Error> {
 }
 
 /// Pops come first, then removals by position, then pushes.
+#[expect(clippy::arithmetic_side_effects, reason = "it counts items that are in memory")]
 fn queue(claims: &[Claim<'_>]) -> Result<(), Error> {
     const SAME_ITEM: &str = "both take the same item";
     let first = &claims[0];
@@ -138,6 +139,7 @@ fn keyed(claims: &[Claim<'_>]) -> Result<(), Error> {
 }
 
 /// Judges the limits on pending events.
+#[expect(clippy::arithmetic_side_effects, reason = "it counts items that are in memory")]
 pub(super) fn participations(claims: &mut [ParticipationClaim<'_>]) -> Result<(), Error> {
     claims.sort_by_key(|claim| claim.counter);
     for group in claims.chunk_by(|a, b| a.counter == b.counter) {
@@ -151,6 +153,7 @@ pub(super) fn participations(claims: &mut [ParticipationClaim<'_>]) -> Result<()
     Ok(())
 }
 
+#[expect(clippy::arithmetic_side_effects, reason = "it counts items that are in memory")]
 fn count_change(group: &[ParticipationClaim<'_>], index: usize) -> i64 {
     let claim = &group[index];
     let equal = |other: &&ParticipationClaim<'_>| (claim.same)(claim.event, other.event);

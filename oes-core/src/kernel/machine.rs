@@ -19,6 +19,7 @@ use crate::time::Time;
 
 /// A model, whatever its type.
 pub struct AnyModel {
+    #[cfg_attr(not(any(feature = "checkpoint", feature = "diagram")), expect(dead_code))]
     pub(crate) name: &'static str,
     pub(crate) outline: fn() -> ModelOutline,
     #[cfg_attr(not(feature = "checkpoint"), expect(dead_code))]

@@ -94,7 +94,6 @@ impl SavedWorld {
         self.instances.iter().filter(|instance| instance.model == component).collect()
     }
 
-    #[cfg_attr(not(feature = "checkpoint"), expect(dead_code))]
     pub(crate) fn of(world: &dyn AnyWorld) -> Result<Self, String> {
         let ((params, kind), head) = (world.params(), world.head());
         let mut saved = Self {

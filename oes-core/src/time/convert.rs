@@ -82,6 +82,7 @@ impl IntoTime for f64 {
 }
 
 #[cold]
+#[expect(clippy::arithmetic_side_effects, reason = "`Time` saturates")]
 fn from_large(units: f64) -> Result<Time, TimeError> {
     if !(0.0..1e10).contains(&units) {
         return Err(refusal(units));

@@ -20,6 +20,7 @@ thread_local! {
 
 impl Time {
     /// The time nearest to a number in Rust's notation, unless the text is not one.
+    #[expect(clippy::arithmetic_side_effects, reason = "the number is below 1e10")]
     pub(crate) fn from_decimal(text: &str) -> Option<Result<Self, TimeError>> {
         let units: f64 = text.parse().ok()?;
         if !(FLOATS_SUFFICE..1e10).contains(&units) {

@@ -1,4 +1,6 @@
 //! Model time: an exact count of 10⁻⁹ time units.
+// Release builds wrap, which here would turn the clock back or change a field silently.
+#![cfg_attr(not(test), warn(clippy::arithmetic_side_effects))]
 
 mod convert;
 mod decimal;
@@ -68,14 +70,14 @@ impl Time {
 impl From<i32> for Time {
     #[inline]
     fn from(units: i32) -> Self {
-        Self(i64::from(units) * TICKS_PER_UNIT)
+        Self(i64::from(units).saturating_mul(TICKS_PER_UNIT))
     }
 }
 
 impl From<u32> for Time {
     #[inline]
     fn from(units: u32) -> Self {
-        Self(i64::from(units) * TICKS_PER_UNIT)
+        Self(i64::from(units).saturating_mul(TICKS_PER_UNIT))
     }
 }
 
@@ -114,6 +116,7 @@ impl Mul<u32> for Time {
 }
 
 impl fmt::Display for Time {
+    #[expect(clippy::arithmetic_side_effects, reason = "the divisor is a constant")]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (ticks, per_unit) = (self.0.unsigned_abs(), TICKS_PER_UNIT.unsigned_abs());
         let digits = format!("{}.{:09}", ticks / per_unit, ticks % per_unit);

@@ -63,7 +63,7 @@ struct Job {
     arrival: Listed,
     duration: f64,
     priority: Option<i32>,
-    patience: Option<Listed>,
+    patience: Option<f64>,
     servers: Option<u32>,
 }
 
@@ -126,7 +126,7 @@ impl Rule<ServiceDesk> for ListedArrival {
         let plans = later[..count].iter().map(|job| {
             let mut plan =
                 Service { duration: Some(job.duration) }.plan().priority(job.priority.unwrap_or(0));
-            if let Some(Listed(patience)) = job.patience {
+            if let Some(patience) = job.patience {
                 plan = plan.patience(patience);
             }
             if let Some(servers) = job.servers {
@@ -147,6 +147,7 @@ impl ActivityRules<ServiceDesk> for Service {
 fn read_jobs(file: &DataFile) -> Result<Vec<Job>, Error> {
     let mut jobs = Table::<Job>::read(file)?
         .require("duration", "must be a time from 0 to 9.2e9", |job| Time::new(job.duration).is_ok())?
+        .require("patience", "must be 0 or more", |job| job.patience.is_none_or(|patience| patience >= 0.0))?
         .require("servers", "must be at least 1", |job| job.servers != Some(0))?
         .into_rows();
     jobs.sort_by_key(|job| job.arrival.0);

@@ -18,12 +18,12 @@ pub(crate) struct Branches {
     pub(crate) hopeless: Vec<u64>,
 }
 
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Tracks {
     /// The tasks that wait or run.
     pub(crate) live: u32,
-    /// Whether one was abandoned or rejected without a successor.
-    pub(crate) lost: bool,
+    /// The station of each that was abandoned or rejected without a successor.
+    pub(crate) lost: Vec<u32>,
     /// The branches that completed without a successor, and have not come back.
     pub(crate) away: u32,
 }
@@ -35,28 +35,33 @@ impl Branches {
     }
 
     pub(crate) fn is_lost(&self, case: u64) -> bool {
-        self.cases.get(&case).is_some_and(|tracks| tracks.lost)
+        self.cases.get(&case).is_some_and(|tracks| !tracks.lost.is_empty())
     }
 
     /// A branch begins to wait, or else has reached a join that waits for more.
-    pub(crate) fn enter(&mut self, case: u64, waits: bool, comes_back: bool) {
+    pub(crate) fn enter(&mut self, case: u64, station: u32, waits: bool, comes_back: bool) {
         self.dormant.remove(&case);
         let tracks = self.cases.entry(case).or_default();
         tracks.live += u32::from(waits);
-        tracks.away = tracks.away.saturating_sub(comes_back.into());
+        // One that comes back to where a branch was lost is that branch, trying again.
+        match tracks.lost.iter().position(|lost_at| comes_back && *lost_at == station) {
+            Some(position) => _ = tracks.lost.remove(position),
+            None => tracks.away = tracks.away.saturating_sub(comes_back.into()),
+        }
         self.settle(case);
     }
 
-    pub(crate) fn leave(&mut self, case: u64, completed: bool, continued: bool) {
+    pub(crate) fn leave(&mut self, case: u64, station: u32, completed: bool, continued: bool) {
         let Some(tracks) = self.cases.get_mut(&case) else { return };
         tracks.live = tracks.live.saturating_sub(1);
-        tracks.lost |= !completed && !continued;
+        tracks.lost.extend((!completed && !continued).then_some(station));
         tracks.away = tracks.away.saturating_add((completed && !continued).into());
         self.settle(case);
     }
 
     fn settle(&mut self, case: u64) {
-        let Some(&Tracks { live: 0, lost, away }) = self.cases.get(&case) else { return };
+        let Some(&Tracks { live: 0, ref lost, away }) = self.cases.get(&case) else { return };
+        let lost = !lost.is_empty();
         self.hopeless.extend(lost.then_some(case));
         // A lone branch that comes back misses no other.
         let forgotten = if away > u32::from(!lost) {

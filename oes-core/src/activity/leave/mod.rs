@@ -120,7 +120,7 @@ impl Engine {
             }
         }
         if self.has_joins {
-            self.branches.leave(job.case, outcome == TaskOutcome::Completed, job.continued);
+            self.branches.leave(job.case, job.station, outcome == TaskOutcome::Completed, job.continued);
         }
         if job.held_back {
             job.stage = Stage::Blocked;

@@ -35,7 +35,7 @@ impl Engine {
         }
         if self.has_joins {
             self.arriving.clear();
-            self.branches.enter(case, is_complete, matches!(request.origin, Origin::Case(_)));
+            self.branches.enter(case, station, is_complete, matches!(request.origin, Origin::Case(_)));
         }
         slot
     }

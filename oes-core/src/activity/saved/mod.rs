@@ -54,7 +54,7 @@ stored!(SavedEngine from engine: Engine {
     fresh: Vec<(Slot, u64)>,
     unblocked: Vec<Slot> = engine.unblocked.iter().copied().collect(),
     #[serde(default)]
-    tracks: Vec<(u64, Tracks)> = engine.branches.cases.iter().map(|(case, tracks)| (*case, *tracks)).collect(),
+    tracks: Vec<(u64, Tracks)> = engine.branches.cases.iter().map(|(case, tracks)| (*case, tracks.clone())).collect(),
     lost_cases: Vec<u64> = engine.branches.hopeless.clone(),
     opening: Option<Time>,
     flow: Option<Flow>,

@@ -48,8 +48,10 @@ pub(super) fn migrate(content: &Encoded) -> Result<SavedEngine, String> {
         pool.longest_idle = order.take(members.len()).collect();
     }
     saved.tasks = jobs.into_iter().map(|task| Some(task).filter(|task| task.stage != Stage::Gone)).collect();
-    saved.tracks =
-        branches.into_iter().map(|(case, (live, lost))| (case, Tracks { live, lost, away: 0 })).collect();
+    // Where a branch was lost was not kept.
+    let tracks =
+        |(live, lost): (u32, bool)| Tracks { live, lost: Vec::from_iter(lost.then_some(u32::MAX)), away: 0 };
+    saved.tracks = branches.into_iter().map(|(case, own)| (case, tracks(own))).collect();
     // When the first task came is not known, so there is no note on it.
     saved.opening = (saved.planned > 0).then_some(crate::time::Time::ZERO);
     Ok(saved)

@@ -4,8 +4,8 @@ mod visit;
 
 use super::*;
 
-/// Bounds the stack that a forged file can take.
-const DEEPEST: u32 = 256;
+/// Bounds the stack that a forged file can take. An option is a level too, so 256 structs can nest through them.
+const DEEPEST: u32 = 512;
 
 pub(super) struct Reader<'de> {
     bytes: &'de [u8],

@@ -31,6 +31,41 @@ pub(super) struct Strays {
     has_unlabelled: bool,
     /// Whether such a label stands anywhere but at the end.
     labels_are_data: bool,
+    /// For each used column, the numbers in the rows without such a label.
+    columns: Vec<Numbers>,
+}
+
+#[derive(Clone, Copy)]
+struct Numbers {
+    count: f64,
+    sum: f64,
+    min: f64,
+    max: f64,
+}
+
+impl Numbers {
+    const NONE: Self = Self { count: 0.0, sum: 0.0, min: f64::INFINITY, max: f64::NEG_INFINITY };
+
+    fn add(&mut self, value: f64) {
+        let Self { count, sum, min, max } = *self;
+        *self = Self { count: count + 1.0, sum: sum + value, min: min.min(value), max: max.max(value) };
+    }
+
+    /// Which of the summaries the value is. A mean may have been rounded.
+    fn summaries(self, value: f64) -> [bool; 5] {
+        let is_near = |summary: f64, share: f64| {
+            (value - summary).abs() <= share * (self.max - self.min + 1e-9 * summary.abs())
+        };
+        let Self { count, sum, min, max } = self;
+        [value == count, value == min, value == max, is_near(sum, 1e-3), is_near(sum / count, 1e-2)]
+    }
+}
+
+/// The numbers in the used columns, with their positions among those.
+fn numbers<'a>(record: &'a Records, header: &'a Header) -> impl Iterator<Item = (usize, f64)> + 'a {
+    let number = |cell: &str| cell.parse().or_else(|_| cell.replace(',', ".").parse()).ok();
+    let cells = header.columns.iter().map(|column| record.cell(column.index));
+    cells.enumerate().filter_map(move |(position, cell)| Some((position, number(cell)?)))
 }
 
 impl Strays {
@@ -61,13 +96,23 @@ impl Strays {
             let words = label.split(|character: char| !character.is_alphanumeric());
             is_among(label, PERHAPS_SUMMARIES) || words.into_iter().any(|word| is_among(word, SUMMARIES))
         };
-        if is_summary || (!is_read && has_such_word()) {
+        self.columns.resize(header.columns.len(), Numbers::NONE);
+        if is_summary || (!is_read && has_such_word() && self.is_summed_up_by(record, header)) {
             self.first_label.get_or_insert_with(refusal);
         } else {
+            numbers(record, header).for_each(|(position, value)| self.columns[position].add(value));
             self.has_unlabelled = true;
             self.labels_are_data |= self.first_label.is_some();
         }
         Ok(())
+    }
+
+    /// Whether all the record's numbers are the same summary of the rows above.
+    fn is_summed_up_by(&self, record: &Records, header: &Header) -> bool {
+        let is = |summary: usize| {
+            numbers(record, header).all(|(position, value)| self.columns[position].summaries(value)[summary])
+        };
+        (0..5).any(is)
     }
 
     pub fn conclude(self) -> Result<(), InputError> {

@@ -71,6 +71,8 @@ fn any_layout_gives_the_clean_result() {
         "#,arrival,duration,priority\n#1,0,1.125,2\n#2,1200.5,3,\n",
         "id,arrival,duration,priority\nA,0,1.125,2\n\"#2\",1200.5,3,\n",
         "name,arrival,duration,priority\nMax,0,1.125,2\nEve,1200.5,3,\n",
+        "name,arrival,duration,priority\nEve,0,1.125,2\nMax,1200.5,3,\n",
+        "case,arrival,duration,priority\ncataract,0,1.125,2\ntotal knee,1200.5,3,\n",
         "case,arrival,duration,priority\ntotal hip,0,1.125,2\ntotal knee,1200.5,3,\n",
     ] {
         assert_eq!(read(text), Ok(clean_jobs()), "{text}");

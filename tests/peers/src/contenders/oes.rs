@@ -1,12 +1,12 @@
 //! oes, on its shipped example models where it has one.
 
+use oes_core::prelude::*;
 use oes_examples::events::hold::{Hold as HoldModel, HoldParams};
 use oes_examples::events::mm1::{Mm1, Mm1Params};
-use oes_core::prelude::*;
 
-use oes_examples::activities::service_desk::{DeskParams, ServiceDesk};
 use crate::job::{Job, Outcome};
 use crate::models::{Delay, Hold, MM1, SERVICE_DESK};
+use oes_examples::activities::service_desk::{DeskParams, ServiceDesk};
 
 pub const NAME: &str = "oes";
 

@@ -4,8 +4,8 @@ use oes_core::prelude::*;
 use oes_core::rand_distr::StandardNormal;
 
 use super::{medians, seconds};
-use oes_examples::events::life::{Cell, Life, LifeParams, Pattern};
 use crate::harness::Effort;
+use oes_examples::events::life::{Cell, Life, LifeParams, Pattern};
 
 /// Steps before the timing, in which buffers reach their size.
 const FIRST_STEPS: u64 = 2;

@@ -4,8 +4,8 @@ use oes_core::experiment::Experiment;
 use oes_core::prelude::*;
 
 use super::{medians, seconds};
-use oes_examples::events::mm1::{Mm1, Mm1Params};
 use crate::harness::Effort;
+use oes_examples::events::mm1::{Mm1, Mm1Params};
 
 const REPLICATIONS: u64 = 20_000;
 const LENGTH: u32 = 1000;

@@ -209,3 +209,26 @@ fn branches_that_arrive_together_and_carry_too_much_are_an_error() {
     let network = network(&[counted(2)], &[first, join], &[(0, Action::Split(to(0), to(0)))]);
     gives(&network, &["s0#1 0 0 - in_progress p0"; 2], Some("Model"));
 }
+
+#[test]
+fn a_lost_branch_that_tries_again_meets_the_one_that_was_away() {
+    let later = |delay, station| vec![Action::After(delay, Box::new(plan(station)))];
+    let stations = [
+        StationSpec { on_end: later(9, 2), ..station(1, &[(0, 1)]) },
+        StationSpec {
+            patience: Some(2),
+            on_loss: later(2, 1),
+            on_end: vec![plan(2)],
+            ..station(1, &[(1, 1)])
+        },
+        StationSpec { join: Some(2), ..station(1, &[(0, 1)]) },
+    ];
+    let pools = [counted(1), PoolSpec { shifts: vec![(3, 1)], ..counted(0) }];
+    let log = [
+        "s0#1 0 0 1 completed p0",
+        "s1#1 0 - 2 abandoned",
+        "s1#1 4 4 5 completed p1",
+        "s2#1 10 10 11 completed p0",
+    ];
+    gives(&network(&pools, &stations, &[(0, Action::Split(to(0), to(1)))]), &log, None);
+}

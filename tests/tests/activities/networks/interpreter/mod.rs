@@ -58,7 +58,8 @@ struct Interpreter<'a> {
     /// The blocked tasks that wait for nothing more, in the order in which that came about.
     unblocked: Vec<usize>,
     cases: u64,
-    lost_cases: Vec<u64>,
+    /// The case and the station of each branch that is lost.
+    losses: Vec<(u64, usize)>,
     /// The case of each branch that completed without a successor, and has not come back.
     away: Vec<u64>,
     /// The cases whose joins are to be given up.
@@ -127,7 +128,7 @@ impl<'a> Interpreter<'a> {
             tasks: Vec::new(),
             unblocked: Vec::new(),
             cases: 0,
-            lost_cases: Vec::new(),
+            losses: Vec::new(),
             away: Vec::new(),
             hopeless: Vec::new(),
             destroyed: Vec::new(),

@@ -83,12 +83,15 @@ impl<'a> Interpreter<'a> {
         task.branches_arrived += 1;
         let is_complete = task.branches_arrived >= order.branches.or(spec.join).unwrap_or(1);
         self.note(index, "after a plain event", source.case.is_some() && source.task.is_none());
-        self.note(index, "in a lost case", self.lost_cases.contains(&case));
+        self.note(index, "in a lost case", self.losses.iter().any(|(own, _)| *own == case));
         if let Some(parent) = source.task {
             order.carries.iter().for_each(|&(from, to)| self.carry(parent, from, index, to));
         }
         let returning = self.away.iter().position(|own| source.task.is_none() && *own == case);
-        returning.map(|position| self.away.remove(position));
+        match self.losses.iter().position(|loss| source.task.is_none() && *loss == (case, order.station)) {
+            Some(retry) => _ = self.losses.remove(retry),
+            None => _ = returning.map(|position| self.away.remove(position)),
+        }
         if !is_complete {
             return self.review_case(case);
         }
@@ -149,8 +152,10 @@ impl<'a> Interpreter<'a> {
         let (stations, spec) = (&self.network.stations, &self.network.stations[task.visit.station]);
         self.note(index, outcome, true);
         let successors = self.follow(index, if has_completed { &spec.on_end } else { &spec.on_loss });
-        if successors.is_empty() {
-            if has_completed { &mut self.away } else { &mut self.lost_cases }.push(case);
+        if successors.is_empty() && has_completed {
+            self.away.push(case);
+        } else if successors.is_empty() {
+            self.losses.push((case, self.tasks[index].visit.station));
         }
         self.note(index, "takes a detour", !has_completed && !successors.is_empty());
         if has_completed && successors.iter().any(|order| stations[order.station].blocking) {
@@ -168,11 +173,13 @@ impl<'a> Interpreter<'a> {
         if self.tasks.iter().any(|task| task.visit.case == case && is_active(task)) {
             return;
         }
-        let (is_lost, away) =
-            (self.lost_cases.contains(&case), self.away.iter().filter(|own| **own == case).count());
+        let (is_lost, away) = (
+            self.losses.iter().any(|(own, _)| *own == case),
+            self.away.iter().filter(|own| **own == case).count(),
+        );
         self.hopeless.extend(is_lost.then_some(case));
         if away == 0 || (away == 1 && !is_lost) {
-            self.lost_cases.retain(|own| *own != case);
+            self.losses.retain(|(own, _)| *own != case);
             self.away.retain(|own| *own != case);
         }
     }

@@ -1,8 +1,7 @@
 //! The state in a checkpoint of the present version. Like the types of `state::saved`, these are a stored
 //! format: add fields with defaults, or raise the version and migrate, as `version_1` does.
 
-use std::collections::BTreeMap;
-
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Revive;
@@ -53,7 +52,7 @@ pub(super) struct SavedProgress {
 #[derive(Default)]
 pub(super) struct Kinds {
     pub(super) list: Vec<(String, String)>,
-    positions: BTreeMap<(String, String), usize>,
+    positions: FxHashMap<(String, String), usize>,
 }
 
 impl Kinds {
@@ -66,7 +65,7 @@ impl Kinds {
 }
 
 /// By an instance's prefix: the way to it as `Model::load_event` takes it, and its model.
-type Routes<'a> = BTreeMap<&'a str, (Vec<(usize, u32)>, &'a ModelOutline)>;
+type Routes<'a> = FxHashMap<&'a str, (Vec<(usize, u32)>, &'a ModelOutline)>;
 
 fn find_routes<'a>(
     world: &'a SavedWorld,
@@ -120,7 +119,7 @@ impl Saved {
                 "the clock is negative, or an event is pending in the past or past its range".to_owned()
             );
         }
-        let mut routes = Routes::new();
+        let mut routes = Routes::default();
         find_routes(&self.world, model, Vec::new(), &mut routes);
         let locate = |(prefix, name): &(String, String)| {
             let (route, model) = routes.get(&**prefix)?;

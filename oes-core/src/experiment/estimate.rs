@@ -1,7 +1,6 @@
 //! Means of independent replications, with Student-t intervals.
 
-use std::collections::BTreeMap;
-
+use rustc_hash::FxHashMap;
 use serde::{Serialize, Serializer};
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 
@@ -58,12 +57,12 @@ impl Serialize for Estimates {
 pub(super) struct Estimator {
     confidence: f64,
     /// By degrees of freedom, as each takes a search.
-    quantiles: BTreeMap<u64, f64>,
+    quantiles: FxHashMap<u64, f64>,
 }
 
 impl Estimator {
     pub(super) fn new(confidence: f64) -> Self {
-        Self { confidence, quantiles: BTreeMap::new() }
+        Self { confidence, quantiles: FxHashMap::default() }
     }
 
     /// The estimate from values in the order of their replications, where NaN is absent.

@@ -148,9 +148,7 @@ impl<M: Model> Calendar<M> {
     #[inline(never)]
     fn take_instant(&mut self, first: M::Event, several: &mut Vec<M::Event>) -> Next<M::Event> {
         several.push(first);
-        while let Some(event) = self.future.pop_tie(self.clock.now.ticks() as u64) {
-            several.push(event);
-        }
+        self.future.pop_ties(self.clock.now.ticks() as u64, several);
         self.clock.pending -= several.len();
         if M::HAS_BACKGROUND {
             let is_background = |event: &&M::Event| M::dispatch(event, Top::SCOPE, IsBackground);

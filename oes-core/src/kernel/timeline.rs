@@ -100,6 +100,13 @@ impl<T> Timeline<T> {
         if self.has_tie(time) { Some(self.front.pop()?.1) } else { None }
     }
 
+    /// As `pop_tie`, for all of them.
+    #[inline]
+    pub(super) fn pop_ties(&mut self, time: u64, out: &mut Vec<T>) {
+        let first = self.front.partition_point(|(own, _)| *own > time);
+        out.extend(self.front.drain(first..).rev().map(|(_, item)| item));
+    }
+
     pub(super) fn earliest(&self) -> Option<u64> {
         if let Some((time, _)) = self.front.last() {
             return Some(*time);
@@ -310,7 +317,9 @@ mod tests {
                     if rng.random_bool(0.1) {
                         let ties: Vec<_> =
                             expected.extract_if(.., |(time, _)| *time == now).map(|e| e.1).collect();
-                        assert_eq!(Vec::from_iter(std::iter::from_fn(|| timeline.pop_tie(now))), ties);
+                        let mut popped = Vec::from_iter(timeline.pop_tie(now));
+                        timeline.pop_ties(now, &mut popped);
+                        assert_eq!(popped, ties);
                     }
                 }
             }

@@ -1,8 +1,8 @@
 //! The page on an experiment.
 
-use std::collections::BTreeSet;
-
 use serde_json::{Value, json};
+
+use rustc_hash::FxHashSet;
 
 use super::figures::Figure;
 use super::page::{self, clipped};
@@ -25,7 +25,7 @@ pub(super) fn page(
 ) -> Result<String, Error> {
     let is_shown = |(position, _): &Numbered| *position < MOST_SCENARIOS || *position == summary.baseline;
     let scenarios: Vec<_> = summary.scenarios.iter().enumerate().filter(is_shown).collect();
-    let mut known = BTreeSet::new();
+    let mut known = FxHashSet::default();
     let estimates = scenarios.iter().flat_map(|(_, scenario)| scenario.statistics.iter());
     let names: Vec<_> = estimates.map(|(name, _)| name).filter(|name| known.insert(*name)).collect();
     let shown = &names[..names.len().min(MOST_ESTIMATES / scenarios.len().max(1))];

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Names, short_type_name};
 use crate::model::{Error, ErrorKind, Limit, RawId};
 use crate::random::Key;
+#[cfg(feature = "checkpoint")]
 use crate::sorting::Arrange;
 use crate::time::Time;
 
@@ -100,6 +101,7 @@ impl Participation {
     }
 
     /// The key, the object, the instant and the number of each count of events that have occurred.
+    #[cfg(feature = "checkpoint")]
     pub(super) fn occurred(&self) -> Vec<(u64, RawId, Time, i64)> {
         let mut counts = Vec::new();
         for Counter { key, by_slot, others, others_instant, .. } in self.0.iter().filter(|own| !own.pending) {

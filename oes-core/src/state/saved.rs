@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{AnyWorld, Head, World};
+use super::{Head, World};
 use crate::encoding::{AnyValue, Encoded};
 use crate::model::{Model, ParamsKind, RawId};
 use crate::stats::{Level, Total};
@@ -94,7 +94,8 @@ impl SavedWorld {
         self.instances.iter().filter(|instance| instance.model == component).collect()
     }
 
-    pub(crate) fn of(world: &dyn AnyWorld) -> Result<Self, String> {
+    #[cfg(feature = "checkpoint")]
+    pub(crate) fn of(world: &dyn super::AnyWorld) -> Result<Self, String> {
         let ((params, kind), head) = (world.params(), world.head());
         let mut saved = Self {
             model: world.type_name(),

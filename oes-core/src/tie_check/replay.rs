@@ -3,6 +3,8 @@
 use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 
+use rustc_hash::FxHashMap;
+
 use super::facts::{Facts, Subject};
 use super::stage::{Stage, Turn};
 use crate::effect::{ChangeRecord, EventRecord, Operation, Outcome};
@@ -14,7 +16,7 @@ use crate::state::Value;
 #[derive(Default)]
 pub(super) struct Births {
     /// By the creating event's position, the type, and how many of that type the event created before.
-    names: BTreeMap<(usize, String, usize), String>,
+    names: FxHashMap<(usize, String, usize), String>,
     taken: BTreeSet<String>,
 }
 
@@ -23,7 +25,7 @@ impl Births {
         let (mut renaming, mut seen) = (BTreeMap::new(), BTreeSet::new());
         for (position, turn) in turns.iter().enumerate() {
             let Turn::Returned(outcome) = turn else { continue };
-            let mut counts = BTreeMap::<_, usize>::new();
+            let mut counts = FxHashMap::<_, usize>::default();
             for name in outcome.changes.iter().filter_map(newborn).filter(|name| seen.insert(*name)) {
                 let kind = name.rsplit_once('#').map_or(name.as_str(), |(kind, _)| kind);
                 let count = counts.entry(kind).or_default();

@@ -142,7 +142,7 @@ impl Engine {
             }
         }
         // Of the tasks that hold the same, a smaller set only needs the first few.
-        let mut seen = std::collections::BTreeMap::<_, usize>::new();
+        let mut seen = rustc_hash::FxHashMap::<_, usize>::default();
         // Individuals can differ in how they fit, so they count as the same only where trials would run out.
         let are_few = all.len() <= TRIALS.ilog2() as usize;
         let kind = |hold: &Hold| {

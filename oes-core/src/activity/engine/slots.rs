@@ -29,8 +29,14 @@ impl Engine {
     }
 
     /// Makes sure that the task is no longer among those that can be evicted.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn untrack(&mut self, slot: Slot) {
+        if self.has_preemption || self.has_interrupts {
+            self.unlist(slot);
+        }
+    }
+
+    fn unlist(&mut self, slot: Slot) {
         let job = &self.jobs[slot as usize];
         for hold in &job.holds {
             let pool = &mut self.pools[hold.pool as usize];
@@ -59,8 +65,14 @@ impl Engine {
     }
 
     /// Puts a running task among those that can be evicted.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn track(&mut self, slot: Slot) {
+        if self.has_preemption || self.has_interrupts {
+            self.list(slot);
+        }
+    }
+
+    fn list(&mut self, slot: Slot) {
         let job = &self.jobs[slot as usize];
         for hold in &job.holds {
             let pool = &mut self.pools[hold.pool as usize];

@@ -13,7 +13,7 @@ use crate::time::Time;
 macro_rules! last_rules {
     ($($Name:ident: $rule:ident, $outcome:ident;)*) => {$(
         impl<M: HasActivity<A>, A: ActivityRules<M>> Rule<M> for $Name<A> {
-            #[inline]
+            #[inline(always)]
             fn on(&self, cx: &Context<'_, M>) -> impl Effects<M> {
                 let task = task_in(cx.world(), self.slot, Some(TaskOutcome::$outcome));
                 (A::$rule(task, cx), Leave::new(M::engine(&cx.world().parts), self.slot, TaskOutcome::$outcome))

@@ -130,6 +130,7 @@ impl Request {
 
     /// Adds a branch to those that reach its join in this step. The last one notes it as a mistake if the
     /// task could never start with what they all carry.
+    #[inline(never)]
     fn arrive(&mut self, engine: &mut Engine) {
         let position = self.station.unwrap_or_default();
         let Some(case) = self.case_to_join(engine, &engine.stations[position as usize]) else { return };

@@ -1,6 +1,6 @@
 //! The end of the set-up: finds each role's pools, checks all settings and schedules shifts and failures.
 
-use std::collections::{BTreeMap, BTreeSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::connect::snake_case;
 use crate::activity::declare::events::{ALLOCATION, ShiftChange, UnitFailure};
@@ -72,7 +72,7 @@ fn open(
             own_station(engine, activity, own);
         }
     }
-    let (mut members, mut first_of_type) = (BTreeSet::new(), BTreeMap::new());
+    let (mut members, mut first_of_type) = (FxHashSet::default(), FxHashMap::default());
     for (position, pool) in (0..).zip(&mut engine.pools) {
         pool.kind = *first_of_type.entry(pool.resource.map(|resource| resource.id)).or_insert(position);
         if let Some(member) = pool.members.iter().find(|member| !members.insert((pool.kind, member.object))) {

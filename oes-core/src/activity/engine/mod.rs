@@ -35,7 +35,6 @@ use crate::state::Names;
 use crate::time::Time;
 
 #[doc(hidden)]
-#[derive(Clone, Default)]
 pub struct Engine {
     /// That of the instance, which tells its claims from those of others.
     pub(crate) key: Key,
@@ -77,6 +76,31 @@ pub struct Engine {
     /// The figures of a processing network.
     pub(crate) flow: Option<Flow>,
     pub(crate) journal: Option<Journal>,
+}
+
+/// Derived, these would be inlined, and so compiled again for each model.
+macro_rules! compiled_once {
+    ($($field:ident)*) => {
+        impl Clone for Engine {
+            #[inline(never)]
+            fn clone(&self) -> Self {
+                Self { $($field: Clone::clone(&self.$field)),* }
+            }
+        }
+
+        impl Default for Engine {
+            #[inline(never)]
+            fn default() -> Self {
+                Self { $($field: Default::default()),* }
+            }
+        }
+    };
+}
+
+compiled_once! {
+    key task_limit prefix pools stations homes has_doors has_joins has_interrupts
+    has_preemption last_member jobs free_slots cases planned starts fruitless_changes fresh
+    unblocked joins arriving branches opening flow journal
 }
 
 impl Engine {

@@ -216,6 +216,7 @@ impl<'de> Deserializer<'de> for Node<'_> {
         visitor.visit_newtype_struct(self)
     }
 
+    #[cold]
     fn deserialize_struct<V: Visitor<'de>>(
         self,
         _: &'static str,
@@ -264,10 +265,12 @@ struct Entries<'a>(Vec<(&'a str, Node<'a>)>);
 impl<'de> MapAccess<'de> for Entries<'_> {
     type Error = Fault;
 
+    #[inline(never)]
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Fault> {
         self.0.last().map(|(key, _)| seed.deserialize(key.into_deserializer())).transpose()
     }
 
+    #[inline(never)]
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Fault> {
         let (key, node) = self.0.pop().ok_or_else(|| Fault::new("the table has ended"))?;
         let path = node.path.clone();

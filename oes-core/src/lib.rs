@@ -70,6 +70,7 @@
 extern crate self as oes_core;
 
 // Vocabulary
+mod apart;
 pub mod effect;
 mod encoding;
 pub mod model;
@@ -113,4 +114,5 @@ pub mod cli;
 pub mod macro_support;
 pub mod prelude;
 
+pub use oes_macros::rules;
 pub use {rand, rand_distr};

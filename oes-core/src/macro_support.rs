@@ -12,11 +12,12 @@ pub use crate::actor::{
     events::{React, Wake},
     state::{HasNetwork, Network},
 };
+pub use crate::apart::Apart;
 pub use crate::component::ports::Ports;
 pub use crate::component::{Input, Instance, Output};
 pub use crate::effect::field::Variables;
 pub use crate::effect::{Effects, FieldRef};
-pub use crate::encoding::Encoded;
+pub use crate::encoding::{AnyValue, Encoded};
 pub use crate::kernel::compiled::{self, Compiled};
 pub use crate::model::contents::types_in;
 pub use crate::model::declaration::EventVisitor;
@@ -29,9 +30,10 @@ pub use crate::model::params::ParamInfo;
 pub use crate::model::recurrence::{Caused, Recurring, Recurs};
 pub use crate::model::rule::respond;
 pub use crate::model::scope::{Nested, Scope};
+pub use crate::model::shorthand::{Gives, Param};
 pub use crate::model::{
-    Cancellable, Context, Error, Event, HasComponent, HasEvent, HasObject, Id, Init, Model, Object, Params,
-    Rule, Setup, Watched,
+    Cancellable, Context, Error, Event, Exogenous, HasComponent, HasEvent, HasObject, Id, Init, Model,
+    Object, Params, Recurrence, Rule, Setup, Watched,
 };
 pub use crate::state::book::Book;
 pub use crate::state::index::{ByTime, ByValue, ByValueAndTime, Off};
@@ -42,7 +44,10 @@ pub use crate::state::store::Store;
 pub use crate::state::value::{ObjectState, short_type_name};
 pub use crate::state::world::World;
 pub use crate::stats::collector::Collector;
+pub use crate::stats::keys::{Variant, variants};
 pub use crate::stats::{Measure, Statistics};
+pub use crate::time::Time;
+pub use crate::time::span::Span;
 
 use crate::state::index::Values;
 
@@ -118,8 +123,16 @@ pub fn default_from<T: DeserializeOwned, L: IntoDeserializer<'static, DefaultErr
     name: &str,
     literal: L,
 ) -> Result<T, String> {
-    T::deserialize(Literal(literal.into_deserializer()))
-        .map_err(|error| format!("the default of the parameter `{name}` is not valid: {error}"))
+    T::deserialize(Literal(literal.into_deserializer())).map_err(|error| bad_default(name, &error))
+}
+
+/// A parameter's default from an expression that can fail.
+pub fn default_of<T>(name: &str, value: impl FnOnce() -> Result<T, Error>) -> Result<T, String> {
+    value().map_err(|error| bad_default(name, &error))
+}
+
+fn bad_default(name: &str, why: &dyn std::fmt::Display) -> String {
+    format!("the default of the parameter `{name}` is not valid: {why}")
 }
 
 /// A literal that can also stand for `Some` of it, or a newtype around it.

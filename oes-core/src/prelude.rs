@@ -13,6 +13,7 @@ pub use crate::model::{
     Context, Error, Event, Exogenous, Id, Init, Model, Object, Params, Recurrence, Rule, Setup,
 };
 pub use crate::random::Dist;
+pub use crate::rules;
 pub use crate::state::{Map, Queue, Set};
 pub use crate::stats::{Counter, Statistics, Tally};
 pub use crate::time::{IntoTime, Time};

@@ -10,6 +10,7 @@ use crate::attributes::{Attributes, Errors, Form};
 use crate::fields;
 use crate::input::{Derive, Input, type_text};
 use crate::model::kebab_case;
+use crate::shorthand::{drawn_time, for_any_model, has_activity};
 
 /// The engine keeps sets of roles in the bits of a word.
 const MOST_ROLES: usize = 64;
@@ -27,6 +28,9 @@ pub const DERIVE: Derive = Derive {
                 ("name", Form::Text),
             ]),
         ),
+        ("duration", Form::Expr),
+        ("then", Form::Path),
+        ("carry", Form::Types),
         ("name", Form::Text),
         ("crate", Form::Path),
     ],
@@ -98,6 +102,50 @@ fn roles<'a>(input: &'a Input, errors: &mut Errors) -> Vec<Role<'a>> {
     roles
 }
 
+fn duration(input: &Input, errors: &mut Errors) -> Option<TokenStream> {
+    let source = input.attributes.exprs("duration").next()?;
+    let method = (
+        quote!(__oes::activity::StatedDuration<__M>),
+        quote!(draw(__cx: &__oes::Context<'_, __M>)),
+        quote!(__oes::Span),
+    );
+    Some(drawn_time(input, source, method, errors))
+}
+
+fn successor(input: &Input, roles: &[Role<'_>], errors: &mut Errors) -> Option<TokenStream> {
+    let Some(next) = input.attributes.paths("then").next() else {
+        input
+            .attributes
+            .span("carry")
+            .inspect(|span| errors.add(*span, "say to which activity, as in `then = Recovery`"));
+        return None;
+    };
+    let mut plan = quote_spanned!(next.span()=> __task.then(#next));
+    for carried in input.attributes.types("carry") {
+        let mut found = roles.iter().filter(|role| type_text(role.pool) == type_text(carried));
+        match (found.next(), found.next()) {
+            (Some(Role { constant, .. }), None) => {
+                plan = quote_spanned!(carried.span()=> #plan.carry(Self::#constant))
+            }
+            _ => {
+                let message =
+                    format!("this activity does not have exactly one role for `{}`", type_text(carried));
+                errors.add(carried.span(), message + "; add it to `needs`, or carry it in `on_end`");
+            }
+        }
+    }
+    let rule = quote! {
+        #[inline(always)]
+        fn plan(__task: __oes::activity::Task<'_, Self>) -> impl __oes::Effects<__M> { #plan }
+    };
+    Some(for_any_model(
+        input,
+        quote!(__oes::activity::StatedSuccessor<__M, Self>),
+        Some(has_activity(next)),
+        rule,
+    ))
+}
+
 fn expand(input: &Input, errors: &mut Errors) -> TokenStream {
     let roles = roles(input, errors);
     let (type_name, outlines) = (input.type_name(input.attributes.text("name")), fields::outlines(input));
@@ -113,9 +161,17 @@ fn expand(input: &Input, errors: &mut Errors) -> TokenStream {
             }
         }
     });
+    let (duration, successor) = (duration(input, errors), successor(input, &roles, errors));
+    let stated = |rule: &Option<TokenStream>| if rule.is_some() { quote!(Self) } else { quote!(()) };
+    let (stated_duration, stated_successor, has_duration) =
+        (stated(&duration), stated(&successor), duration.is_some());
     let activity = input.implement(
         quote_spanned!(input.ident.span()=> __oes::activity::Activity),
         quote! {
+            type StatedDuration = #stated_duration;
+            const STATES_DURATION: bool = #has_duration;
+            type StatedSuccessor = #stated_successor;
+
             fn type_name() -> ::std::string::String { #type_name }
             fn field_outlines() -> ::std::vec::Vec<__oes::FieldOutline> { #outlines }
             fn roles() -> ::std::vec::Vec<__oes::activity::RoleInfo> { ::std::vec![#(#infos),*] }
@@ -135,5 +191,5 @@ fn expand(input: &Input, errors: &mut Errors) -> TokenStream {
         input.implement(quote!(__oes::activity::Needs<#pool>), quote!(const INDEX: u8 = #index;))
     });
     let (ty, (parameters, _, conditions)) = (input.ty(), input.generics.split_for_impl());
-    quote!(#activity impl #parameters #ty #conditions { #(#constants)* } #(#needs)*)
+    quote!(#activity impl #parameters #ty #conditions { #(#constants)* } #(#needs)* #duration #successor)
 }

@@ -123,7 +123,7 @@ impl Input {
     }
 }
 
-fn core_path() -> TokenStream {
+pub fn core_path() -> TokenStream {
     match crate_name("oes-core") {
         Ok(FoundCrate::Name(name)) => {
             let name = format_ident!("{name}", span = Span::call_site());

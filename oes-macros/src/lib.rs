@@ -11,6 +11,8 @@ mod input;
 mod model;
 mod object;
 mod params;
+mod rules;
+mod shorthand;
 
 use proc_macro::TokenStream;
 
@@ -21,6 +23,7 @@ use proc_macro::TokenStream;
 /// | `invariant = self.used <= self.size` | type | must hold after every step; repeatable |
 /// | `name = "Part"` | type | the name in traces |
 /// | `level`, `level = "name"` | field | reports the time-weighted `.mean`, `.min` and `.max` |
+/// | `class` | field | for the data of a case: its statistics are also kept by this field's value, which is fixed |
 /// | `timeline` | field | shows the values assigned to it as bars in reports |
 /// | `crate = path` | type | where `oes_core` is, if it is reached through a re-export |
 #[proc_macro_derive(Object, attributes(oes))]
@@ -34,6 +37,10 @@ pub fn derive_object(input: TokenStream) -> TokenStream {
 /// |---|---|---|
 /// | `priority = 1` | type | within an instant, lower goes first; the default is 0 |
 /// | `exogenous` | type | reschedules itself; implement `Exogenous` |
+/// | `every = interarrival` | type | reschedules itself after that parameter's time, or after a number |
+/// | `then = Service` | type | its rule plans that activity, which has no fields, in a new case |
+/// | `opens = Customer` | type | that case has this data, which has no fields, and so its statistics |
+/// | `keyed` | type | each value has random streams of its own |
 /// | `cancellable` | type | rules can cancel it; needs `PartialEq`, `Eq` and `Hash` |
 /// | `coalescing` | type | equal events due at one time merge; needs `PartialEq`, `Eq` and `Hash` |
 /// | `watched` | type | rules can ask for its next pending occurrence |
@@ -47,7 +54,7 @@ pub fn derive_event(input: TokenStream) -> TokenStream {
 }
 
 /// Makes a struct an activity type, whose fields each task carries. It must also derive `Clone`,
-/// `Serialize` and `Deserialize`, and implement `ActivityRules`.
+/// `Serialize` and `Deserialize`. Its rules are in attributes, in an `impl ActivityRules`, or in both.
 ///
 /// | Attribute | Meaning |
 /// |---|---|
@@ -55,6 +62,9 @@ pub fn derive_event(input: TokenStream) -> TokenStream {
 /// | `role(pool = Loader, units = 1..=2)` | a role that takes another number of units; repeatable |
 /// | `role(pool = Clerk, or(Manager))` | a role that takes from other pools what the first cannot give |
 /// | `role(pool = Doctor, name = "surgeon")` | a role with another name than its type's, in snake case |
+/// | `duration = surgery_time` | it takes that parameter's time, or a number |
+/// | `then = Recovery` | that activity, which has no fields, follows when it completes |
+/// | `carry(Room)` | the role of that type is carried over to `then` |
 /// | `name = "Surgery"` | the name in traces and, in snake case, in statistics |
 /// | `crate = path` | where `oes_core` is, if it is reached through a re-export |
 ///
@@ -72,6 +82,7 @@ pub fn derive_activity(input: TokenStream) -> TokenStream {
 /// | `params = Type` | type | the parameters; the default is `()` |
 /// | `objects(A, B)`, `events(A, B)` | type | the object and event types |
 /// | `activities(A, B)` | type | the activity types |
+/// | `cases(A, B)` | type | the object types that are the data of cases |
 /// | `processing_network` | type | adds the nodes of a processing network |
 /// | `components(A, B)` | type | the models used inside this one |
 /// | `inputs(A, B)`, `outputs(A, B)` | type | event types that are its ports as a component |
@@ -91,7 +102,7 @@ pub fn derive_model(input: TokenStream) -> TokenStream {
 /// | Attribute | On | Meaning |
 /// |---|---|---|
 /// | `default = "exp(mean=6)"`, `default = 3` | field | a literal, read as in a scenario file |
-/// | `default = vec![1.0, 4.0]` | field | any other expression of the field's type |
+/// | `default = vec![1.0, 4.0]` | field | any other expression of the field's type; it can use `?` |
 /// | `crate = path` | type | where `oes_core` is, if it is reached through a re-export |
 ///
 /// A field without `default` has its type's `Default`. `Default::default` panics if a literal is not
@@ -99,4 +110,17 @@ pub fn derive_model(input: TokenStream) -> TokenStream {
 #[proc_macro_derive(Params, attributes(oes))]
 pub fn derive_params(input: TokenStream) -> TokenStream {
     input::derive(input, &params::DERIVE)
+}
+
+/// Lets the branches of an `if` or a `match`, and the `return`s, of a rule give different effects. Put it on an
+/// `impl` or on a function; it concerns those that return `impl Effects`.
+///
+/// It wraps each branch in `Left` and `Right`, so nothing allocates and diagrams see all arrows. It finds the
+/// branches that give the rule's value, a part of a tuple there, or a variable that is used only there. A branch
+/// without a value, and an `if` without an `else`, do nothing.
+///
+/// Where `oes_core` is reached through a re-export, write `#[rules(crate = path)]`.
+#[proc_macro_attribute]
+pub fn rules(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    rules::expand(arguments.into(), item.into()).into()
 }

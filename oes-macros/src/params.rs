@@ -1,12 +1,13 @@
 //! `#[derive(Params)]`.
 
-use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use proc_macro2::{TokenStream, TokenTree};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Expr, ExprLit, ExprUnary, Lit, Member, UnOp};
+use syn::{Expr, ExprLit, ExprUnary, Lit, Member, UnOp, parse_quote};
 
 use crate::attributes::{Errors, Form};
 use crate::input::{Derive, Field, Input};
+use crate::shorthand::name_hash;
 
 pub const DERIVE: Derive = Derive {
     name: "Params",
@@ -43,7 +44,21 @@ fn expand(input: &Input, errors: &mut Errors) -> TokenStream {
             }
         },
     );
-    quote!(#params #default)
+    let sources = input.fields.iter().map(|Field { name, member, ty, .. }| {
+        let (hash, mut generics, own) = (name_hash(name), input.data_generics(), input.ty());
+        generics.params.extend::<[syn::GenericParam; 2]>([parse_quote!(__Name), parse_quote!(__Use)]);
+        generics.make_where_clause().predicates.push(parse_quote!(#ty: __oes::Gives<__Use>));
+        let (parameters, _, conditions) = generics.split_for_impl();
+        quote! {
+            impl #parameters __oes::Param<#hash, __Name, __Use> for #own #conditions {
+                #[inline(always)]
+                fn draw<__M: __oes::Model>(&self, __cx: &__oes::Context<'_, __M>) -> __Use {
+                    __oes::Gives::draw(&self.#member, __cx)
+                }
+            }
+        }
+    });
+    quote!(#params #default #(#sources)*)
 }
 
 fn default_value(field: &Field) -> TokenStream {
@@ -64,6 +79,18 @@ fn default_value(field: &Field) -> TokenStream {
         Expr::Lit(ExprLit { lit: Lit::Str(_) | Lit::Float(_), .. }) => {
             quote!(__oes::default_from::<#ty, _>(#name, #value)?)
         }
+        // It may use `?` on what a set-up may.
+        _ if has_question_mark(value.to_token_stream()) => {
+            quote!(__oes::default_of::<#ty>(#name, || ::core::result::Result::Ok(#value))?)
+        }
         _ => quote!(#value),
     }
+}
+
+fn has_question_mark(tokens: TokenStream) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Group(group) => has_question_mark(group.stream()),
+        TokenTree::Punct(mark) => mark.as_char() == '?',
+        _ => false,
+    })
 }

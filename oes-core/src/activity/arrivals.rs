@@ -3,8 +3,9 @@
 use rand_distr::Exp1;
 use serde::{Deserialize, Serialize};
 
+use crate::model::shorthand::Gives;
 use crate::model::{Context, Error, Model, Recurrence};
-use crate::time::Time;
+use crate::time::{IntoTime, Time};
 
 const FIRST_ROUND: &str = "does not occur before the first listed time of its first cycle, though the last rate \
     holds then in later cycles; say `wrap` if the first cycle is like them, or list a rate from 0";
@@ -77,6 +78,18 @@ impl ArrivalRate {
         }
     }
 
+    /// Expects so many arrivals in each of consecutive periods of one length, and then begins again.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), or if the period is not a time.
+    pub fn per_period(period: impl IntoTime, arrivals: impl IntoIterator<Item = f64>) -> Result<Self, Error> {
+        let period = period.into_time()?;
+        let rate = |(position, count)| Rate { from: period * position, rate: count / period.as_f64() };
+        let rates: Vec<_> = (0_u32..).zip(arrivals).map(rate).collect();
+        let cycle = period * rates.len() as u32;
+        Self::new(rates, cycle)
+    }
+
     /// Lets the last rate of a cycle hold before the first in the first round too, as it does in all others.
     /// A scenario says `wrap = true`.
     #[must_use]
@@ -133,6 +146,13 @@ impl ArrivalRate {
             }
         }
         None
+    }
+}
+
+impl Gives<Recurrence> for ArrivalRate {
+    #[inline]
+    fn draw<M: Model>(&self, cx: &Context<'_, M>) -> Recurrence {
+        self.next(cx)
     }
 }
 

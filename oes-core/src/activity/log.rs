@@ -50,7 +50,11 @@ impl AnySimulation {
             left -= steps;
             let ending = self.run(until.or_steps(steps));
             let is_last = left == 0 || ending != Ok(Ending::Steps);
-            self.each_engine(&mut |engine| engine.hand_over(is_last, &mut records));
+            if is_last {
+                self.each_engine(&mut Engine::write_up_unfinished);
+                self.machine.world_mut().walk_mut(&mut |world| Engine::note_case_data(world));
+            }
+            self.each_engine(&mut |engine| engine.take_records(is_last, &mut records));
             if records.drain(..).try_for_each(&mut *take).is_break() {
                 self.each_engine(&mut |engine| engine.journal = None);
                 return ending.map(|_| Ending::Interrupted);
@@ -59,6 +63,18 @@ impl AnySimulation {
                 return ending;
             }
         }
+    }
+
+    /// The names that the data of cases can have in records.
+    #[cfg(feature = "cli")]
+    pub(crate) fn case_columns(&mut self) -> Vec<String> {
+        let mut columns = Vec::new();
+        self.each_engine(&mut |engine| {
+            for column in engine.case_types.iter().flat_map(|own| &own.columns) {
+                columns.extend((!columns.contains(column)).then(|| column.clone()));
+            }
+        });
+        columns
     }
 
     fn each_engine(&mut self, visit: &mut dyn FnMut(&mut Engine)) {

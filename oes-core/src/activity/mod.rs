@@ -41,9 +41,9 @@
 //! | Events | What they do |
 //! |---|---|
 //! | the model's own; starts, ends and rejections; shift changes, failures and repairs | plan tasks, release units, change capacities |
-//! | `Allocate` | makes one move: starts a task, or interrupts, admits or unblocks one; the last schedules abandonments |
+//! | `Allocate` | makes one move: starts a task or a batch, or interrupts, aborts, admits or unblocks one; the last schedules abandonments |
 //! | abandonments | remove the tasks whose patience has run out |
-//! | `QueueCheck` | rejects what exceeds a waiting room |
+//! | `QueueCheck` | rejects what exceeds a waiting room, and closes cases |
 //!
 //! An event in one row occurs only when none of the rows above is pending at that instant.
 //
@@ -52,6 +52,7 @@
 // modules below uses only those before it.
 
 mod arrivals;
+mod outage;
 mod terms;
 
 mod engine;
@@ -67,8 +68,11 @@ mod leave;
 mod allocate;
 mod duty;
 
+mod case;
+mod control;
 mod plan;
 mod setup;
+mod stock;
 mod waits;
 
 mod log;
@@ -77,26 +81,42 @@ mod part;
 mod saved;
 
 pub use arrivals::{ArrivalRate, Rate};
+pub use case::{FirstTask, Open};
+pub use control::Control;
 pub use declare::{
-    Activity, ActivityRules, Candidate, Case, HasActivities, HasActivity, Needs, Plan, Pool, Role, Station,
-    Task,
+    Activity, ActivityRules, Candidate, Case, HasActivities, HasActivity, HasCase, Item, Needs, Plan, Pool,
+    Role, Server, Station, Stock, Store, Supply, Task,
 };
 pub use duty::DutyChange;
 pub use oes_macros::Activity;
+pub use outage::Outage;
 pub use plan::Split;
-pub use setup::{OffDuty, PoolSetup, Preemption, StationSetup};
-pub use terms::{Fit, Shift, TaskOutcome, TaskRecord, Units};
+pub use setup::{
+    CaseSetup, OffDuty, PoolSetup, Preemption, QueueOrder, StationSetup, StockSetup, StoreSetup, TurnAway,
+};
+pub use stock::Put;
+pub use terms::{Fit, Score, Shift, TaskOutcome, TaskRecord, Units};
+
+#[cfg(feature = "diagram")]
+pub(crate) use engine::Engine;
+#[cfg(feature = "diagram")]
+pub(crate) use engine::stock::number;
 
 /// What the derives' output refers to.
 // Public and hidden, or the compiler lists these events to a user who forgot a derive or a rule.
 #[doc(hidden)]
 pub mod support {
     pub use super::declare::events::{
-        Abandon, Allocate, End, QueueCheck, Reject, ShiftChange, Start, UnitFailure, UnitRepair,
+        Abandon, Allocate, BatchTimeout, End, QueueCheck, Reject, ShiftChange, Start, UnitFailure, UnitRepair,
     };
-    pub use super::declare::{Declared, HasActivities, HasActivity, Kind, Payloads, RoleInfo, describe};
+    pub use super::declare::{
+        CaseKind, Conduct, Declared, HasActivities, HasActivity, HasCase, Kind, Payloads, RoleInfo,
+        StatedDuration, StatedSuccessor, Task, WithoutRules, describe, durations,
+    };
     pub use super::duty::may_destroy;
     pub use super::engine::{Engine, ResourceType};
+    pub use super::leave::{abandon, end, reject};
+    pub use super::run::start;
     pub use super::setup::finish_set_up;
     pub use super::waits::is_at_rest;
     pub use super::{Activity, Needs, Role, Units, network};

@@ -5,7 +5,9 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use crate::time::Time;
+use crate::effect::Observation;
+use crate::state::Value;
+use crate::time::{Time, Unstated};
 
 /// How many units a role takes: a number, or a range such as `1..=2`. A task starts when the least is
 /// free, and takes as many as it can get.
@@ -48,6 +50,49 @@ pub enum Fit {
     No,
 }
 
+/// What a [dispatch](super::ActivityRules::dispatch) gives a task: a number, a `Time`, a `bool`, or a pair or triple
+/// of these, which compare from the left. The lowest goes first.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot order tasks",
+    note = "give a number, a `Time`, a `bool`, or a pair or triple of these"
+)]
+pub trait Score {
+    #[doc(hidden)]
+    const IS_GIVEN: bool = true;
+
+    #[doc(hidden)]
+    fn parts(self) -> [f64; 3];
+}
+
+impl<A: Observation> Score for A {
+    #[inline]
+    fn parts(self) -> [f64; 3] {
+        (self, 0.0, 0.0).parts()
+    }
+}
+
+impl<A: Observation, B: Observation> Score for (A, B) {
+    #[inline]
+    fn parts(self) -> [f64; 3] {
+        (self.0, self.1, 0.0).parts()
+    }
+}
+
+impl<A: Observation, B: Observation, C: Observation> Score for (A, B, C) {
+    #[inline]
+    fn parts(self) -> [f64; 3] {
+        [self.0.observed(), self.1.observed(), self.2.observed()]
+    }
+}
+
+impl Score for Unstated {
+    const IS_GIVEN: bool = false;
+
+    fn parts(self) -> [f64; 3] {
+        [0.0; 3]
+    }
+}
+
 /// The size that a pool has from a time on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -73,6 +118,8 @@ pub enum TaskOutcome {
     Waiting,
     /// It runs.
     InProgress,
+    /// A rule ended it early.
+    Aborted,
 }
 
 impl fmt::Display for TaskOutcome {
@@ -83,6 +130,7 @@ impl fmt::Display for TaskOutcome {
             Self::Rejected => "rejected",
             Self::Waiting => "waiting",
             Self::InProgress => "in_progress",
+            Self::Aborted => "aborted",
         })
     }
 }
@@ -99,10 +147,13 @@ pub struct TaskRecord {
     pub planned: Time,
     /// When it first started.
     pub started: Option<Time>,
-    /// When it was completed, abandoned or rejected.
+    /// When it was completed, abandoned, rejected or aborted.
     pub ended: Option<Time>,
     /// What has become of it.
     pub outcome: TaskOutcome,
     /// What it held last, in the order of its roles: `nurses.1`, `rooms`, or `carts*2` for two units.
     pub resources: Vec<String>,
+    /// The data of its case when it ended, by names such as `patient.age`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub data: Vec<(String, Value)>,
 }

@@ -104,6 +104,7 @@ fn migrate_world(world: World, model: &ModelOutline) -> Result<SavedWorld, Strin
             .into_iter()
             .map(|((key, object), count)| (key, object, instant, count))
             .collect(),
+        series: Vec::new(),
         notes: Vec::new(),
         sections,
         instances,

@@ -3,12 +3,14 @@
 use std::io::Write;
 use std::ops::ControlFlow;
 
+use super::failure::tell;
 use super::options::RunOptions;
 use super::{Failure, Offer};
 use crate::activity::TaskRecord;
 use crate::input::spreadsheet::inert;
 use crate::model::Error;
 use crate::model::outline::ModelOutline;
+use crate::state::Value;
 use crate::time::Time;
 
 #[derive(clap::Args)]
@@ -16,6 +18,9 @@ pub(super) struct Arguments {
     /// The form of the output
     #[arg(long, value_parser = ["csv"], ignore_case = true, default_value = "csv")]
     format: String,
+    /// Shows only the tasks of the case with this number; repeatable
+    #[arg(long, value_name = "N")]
+    case: Vec<u64>,
     #[command(flatten)]
     run: RunOptions,
 }
@@ -27,20 +32,36 @@ pub(super) fn execute(model: Offer, arguments: &Arguments, out: &mut dyn Write) 
     }
     let mut simulation = arguments.run.simulation(model)?;
     let mut table = csv::Writer::from_writer(out);
-    let mut written =
-        table.write_record(["case", "activity", "planned", "started", "ended", "outcome", "resources"]);
+    let (data, mut shown) = (simulation.case_columns(), false);
+    let fixed = ["case", "activity", "planned", "started", "ended", "outcome", "resources"];
+    let mut written = table.write_record(fixed.into_iter().chain(data.iter().map(String::as_str)));
     let ending = simulation.log_each(arguments.run.until(), &mut |record| {
-        written = table.write_record(row(&record));
+        if arguments.case.is_empty() || arguments.case.contains(&record.case) {
+            let cells = data.iter().map(|column| cell(&record, column));
+            (written, shown) = (table.write_record(row(&record).into_iter().chain(cells)), true);
+        }
         if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
     written?;
     table.flush()?;
     ending?;
+    if !shown && !arguments.case.is_empty() {
+        tell("warning: no task of this run belongs to such a case");
+    }
     Ok(())
 }
 
 fn has_activities(model: &ModelOutline) -> bool {
     model.events.iter().any(|event| event.activity.is_some()) || model.components.iter().any(has_activities)
+}
+
+fn cell(record: &TaskRecord, column: &str) -> String {
+    match record.data.iter().find(|(name, _)| name == column).map(|(_, value)| value) {
+        None | Some(Value::Absent) => String::new(),
+        Some(number @ (Value::Integer(_) | Value::Float(_) | Value::Time(_))) => number.to_string(),
+        Some(Value::Text(text)) => inert(text),
+        Some(other) => inert(&other.to_string()),
+    }
 }
 
 fn row(record: &TaskRecord) -> [String; 7] {

@@ -28,6 +28,9 @@ pub(super) struct Arguments {
     /// Shows only events that concern this object, such as ws1 or Part#17; repeatable
     #[arg(long, value_name = "NAME")]
     object: Vec<String>,
+    /// Shows only events that concern the tasks or the data of the case with this number; repeatable
+    #[arg(long, value_name = "N")]
+    case: Vec<u64>,
     /// Shows only events of this component instance; repeatable
     #[arg(long, value_name = "PATH")]
     instance: Vec<String>,
@@ -46,6 +49,7 @@ impl Arguments {
         let mut trace = Trace::new(self.run.until()).since(self.since.unwrap_or_default());
         trace = self.event.iter().fold(trace, Trace::event_type);
         trace = self.object.iter().fold(trace, Trace::object);
+        trace = self.case.iter().copied().fold(trace, Trace::case);
         trace = self.instance.iter().fold(trace, Trace::instance);
         trace = if self.state { trace.with_state() } else { trace };
         if self.pending { trace.with_pending() } else { trace }

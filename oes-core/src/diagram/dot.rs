@@ -21,6 +21,7 @@ fn statements(graph: &Graph) -> Vec<String> {
         let shape = match &node.shape {
             Shape::Event => "shape=circle, margin=0",
             Shape::Activity => "shape=box, style=rounded",
+            Shape::Stock => "shape=cylinder",
             Shape::Class(_) | Shape::Block { .. } => "shape=box",
             Shape::Component(inner) => {
                 lines.push(format!("subgraph {} {{", quoted(&format!("cluster {}", node.id))));

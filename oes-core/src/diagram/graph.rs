@@ -23,6 +23,8 @@ pub(super) struct Node {
 pub(super) enum Shape {
     Event,
     Activity,
+    /// A stock or a store.
+    Stock,
     /// Its ports are its lines.
     Class(Stereotype),
     /// An actor, with the names of its ports.
@@ -76,6 +78,8 @@ pub(super) enum ArrowKind {
     Rule(EdgeKind),
     /// From a port, or to one.
     Wire,
+    /// From what puts into a stock, or to what takes from it.
+    Supply,
     /// From a field to the type that it refers to, with the multiplicity.
     Reference(String),
 }
@@ -112,6 +116,8 @@ impl Graph {
             (_, Shape::Block { outputs, .. }, Shape::Block { inputs, .. }, Some(from), Some(to)) => {
                 format!("{} → {}", outputs[from], inputs[to])
             }
+            (ArrowKind::Supply, Shape::Stock, ..) => "takes".to_owned(),
+            (ArrowKind::Supply, ..) => "puts".to_owned(),
             (ArrowKind::Rule(EdgeKind::Delayed), ..) => "delayed".to_owned(),
             (ArrowKind::Rule(EdgeKind::Recurrence), ..) => "recurs".to_owned(),
             (ArrowKind::Rule(EdgeKind::Cancel), ..) => "cancels".to_owned(),

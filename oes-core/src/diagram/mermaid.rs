@@ -23,6 +23,7 @@ fn statements(graph: &Graph, name: &dyn Fn(&Node) -> String) -> Vec<String> {
         match &node.shape {
             Shape::Event => lines.push(format!("{id}(({text}))")),
             Shape::Activity => lines.push(format!("{id}({text})")),
+            Shape::Stock => lines.push(format!("{id}[({text})]")),
             Shape::Class(_) | Shape::Block { .. } => lines.push(format!("{id}[{text}]")),
             Shape::Component(inner) => {
                 lines.push(format!("subgraph {id} [{text}]"));

@@ -14,6 +14,7 @@ mod layout;
 mod mermaid;
 #[cfg(feature = "actor")]
 mod network;
+mod plant;
 mod process;
 mod survey;
 mod svg;
@@ -40,8 +41,8 @@ impl Diagram {
     /// The process diagram in DPMN: events, activities, components and actors, the arrows between them,
     /// and what each rule changes.
     ///
-    /// If a rule returns a `Batch`, a copy of the simulation runs on for at most 20,000 events to find
-    /// its arrows.
+    /// If a rule returns a `Batch`, or the model has stocks or an activity with several stations, a copy of the
+    /// simulation runs on for at most 20,000 events to find their arrows.
     ///
     /// # Errors
     /// If that run fails.

@@ -49,6 +49,8 @@ pub(super) fn graph(survey: &Survey, model: &ModelOutline, types: &[String]) -> 
         }
         builder.graph.nodes[node].shape = Shape::Component(blocks);
     }
+    let plant = survey.instances_of(types).into_iter().find_map(|path| survey.plants.get(path));
+    plant.inspect(|plant| plant.draw(&builder.scope, &mut builder.graph));
     for component in &model.components {
         let types = [types, std::slice::from_ref(&component.name)].concat();
         let (inner, instances) = (graph(survey, component, &types), survey.instances_of(&types));
@@ -166,6 +168,8 @@ impl Builder<'_> {
             (None, Operation::Stop) => "stop the run".to_owned(),
             // Every activity does so.
             (None, Operation::Other("release")) => return,
+            // An arrow to the stock shows it.
+            (None, Operation::Other("put")) => return,
             (None, _) => verb.replace('_', " "),
             (Some(field), Operation::Set) => format!("{field} := …"),
             (Some(field), Operation::Add) => format!("{field} += …"),

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
 use super::graph::Graph;
+use super::plant::Plant;
 use super::{Diagram, flow, process};
 use crate::effect::{ChangeRecord, EventRecord, Operation};
 use crate::kernel::{AnySimulation, Occurrence, Step, Until};
@@ -22,6 +23,8 @@ pub(crate) struct Survey {
     pub(super) networks: BTreeMap<String, Graph>,
     /// The processing network of each instance that has one.
     pub(super) flows: BTreeMap<String, Graph>,
+    /// The stations and stocks of each instance that has activities.
+    pub(super) plants: BTreeMap<String, Plant>,
     /// The types of the objects that have names.
     object_types: BTreeMap<String, String>,
     /// By the component types around a dynamic rule, and its event.
@@ -52,6 +55,7 @@ impl Survey {
         let mut survey = Self::of_types(model.name, super::folded((model.outline)()), simulation.instances());
         #[cfg(feature = "actor")]
         survey.networks.extend(super::network::graphs(simulation.networks()));
+        survey.plants = Plant::of_instances(simulation);
         if survey.needs_sample() || flow::is_in(&survey.outline) {
             survey.learn_objects(simulation.object_states());
         }
@@ -71,6 +75,7 @@ impl Survey {
             instances,
             networks: BTreeMap::new(),
             flows: BTreeMap::new(),
+            plants: BTreeMap::new(),
             object_types: BTreeMap::new(),
             seen: BTreeMap::new(),
             events_seen: 0,
@@ -84,10 +89,10 @@ impl Survey {
     }
 
     fn needs_sample(&self) -> bool {
-        !dynamic_rules(&self.outline).is_empty()
+        !dynamic_rules(&self.outline).is_empty() || self.plants.values().any(Plant::needs_sample)
     }
 
-    /// Runs a copy on, if any rule is dynamic.
+    /// Runs a copy on, if there are arrows that only a run shows.
     pub(crate) fn sample(
         &mut self,
         simulation: &AnySimulation,
@@ -96,14 +101,18 @@ impl Survey {
     ) -> Result<(), Error> {
         if self.needs_sample() {
             let most_events = most_events.saturating_add(self.events_seen);
-            simulation.clone().observe(until, &mut |step, _| {
+            let ending = simulation.clone().observe(until, &mut |step, _| {
                 self.add(step);
                 if self.events_seen < most_events {
                     ControlFlow::Continue(())
                 } else {
                     ControlFlow::Break(())
                 }
-            })?;
+            });
+            // Routes and supplies only add to a picture that the types give.
+            ending
+                .map(drop)
+                .or_else(|error| if dynamic_rules(&self.outline).is_empty() { Ok(()) } else { Err(error) })?;
         }
         Ok(())
     }
@@ -111,6 +120,11 @@ impl Survey {
     fn add(&mut self, step: &Step) {
         self.events_seen += step.events.len() as u64;
         for occurrence in &step.events {
+            let title =
+                self.find(&occurrence.event).and_then(|(_, event)| process::title(event)).map(str::to_owned);
+            if let Some((plant, title)) = self.plants.get_mut(&occurrence.event.instance).zip(title) {
+                plant.learn(&title, &occurrence.outcome.changes);
+            }
             if let Some((types, event)) = self.find(&occurrence.event).filter(|(_, event)| event.dynamic) {
                 let key = (types.to_vec(), event.name.clone());
                 let edges = self.edges_taken(occurrence, step.time);
@@ -177,10 +191,15 @@ impl Survey {
              Other runs may take more.",
             self.events_seen
         );
+        let routes = format!(
+            "Arrows at stocks and between stations are those seen in a run of {} events.",
+            self.events_seen
+        );
+        let notes = [(!dynamic.is_empty(), note), (self.plants.values().any(Plant::needs_sample), routes)];
         Diagram {
             title: format!("Process diagram of {}", self.name),
             graph: process::graph(self, &self.outline, &[]),
-            notes: self.needs_sample().then_some(note).into_iter().collect(),
+            notes: notes.into_iter().filter_map(|(holds, note)| holds.then_some(note)).collect(),
         }
     }
 }

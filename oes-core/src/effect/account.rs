@@ -6,6 +6,7 @@ use super::{ChangeRecord, EventRecord, Explain, Mark, Operation, Outcome, Place,
 use crate::encoding::AnyValue;
 use crate::model::{AnyEvent, AnyFields, AnyId};
 use crate::state::{Names, Value, state_of};
+use crate::stats::key_name;
 use crate::time::Time;
 
 /// The value, amount or item of a change; or a key and a value.
@@ -15,6 +16,7 @@ pub(super) type Arguments<'a> = [Option<AnyValue<'a>>; 2];
 pub(crate) struct Deed<'a> {
     pub(super) object: Option<AnyId>,
     pub(super) field: Option<&'static str>,
+    pub(super) key: Option<AnyValue<'a>>,
     pub(super) operation: Operation,
     pub(super) arguments: Arguments<'a>,
 }
@@ -22,13 +24,14 @@ pub(crate) struct Deed<'a> {
 impl Deed<'_> {
     /// A change to a whole object, or to the run.
     pub(super) fn whole(object: Option<AnyId>, operation: Operation) -> Self {
-        Self { object, field: None, operation, arguments: [None, None] }
+        Self { object, field: None, key: None, operation, arguments: [None, None] }
     }
 
     pub(super) fn record(&self, names: &dyn Names) -> ChangeRecord {
         let object = self.object.map(|(type_name, id)| names.name(type_name, id));
         let arguments = self.arguments.iter().flatten().map(|argument| Value::of(*argument, names));
-        ChangeRecord::new(names, object, self.field, self.operation, arguments.collect())
+        let keyed = self.field.zip(self.key).map(|(field, key)| format!("{field}.{}", key_name(key)));
+        ChangeRecord::new(names, object, keyed.as_deref().or(self.field), self.operation, arguments.collect())
     }
 }
 

@@ -50,7 +50,8 @@ pub(super) fn place<M: Model, O: Owner<M>>(owner: O, world: &World<M>, field: u3
 impl<O: Holder<Target: Field<N, V>>, V, const N: usize, E: Edit<V>> Explain for Change<O, V, N, E> {
     fn explain(&self, names: &dyn Names) -> ChangeRecord {
         let (field, arguments) = (Some(O::Target::NAME), self.edit.arguments());
-        Deed { object: self.owner.object(), field, operation: E::OPERATION, arguments }.record(names)
+        Deed { object: self.owner.object(), field, key: self.edit.key(), operation: E::OPERATION, arguments }
+            .record(names)
     }
 }
 
@@ -115,7 +116,7 @@ where
         if (E::OBSERVES || O::Target::LEVEL.is_some())
             && let Some(owner) = self.owner.get_mut(world)
         {
-            self.edit.observe(owner.get_mut());
+            self.edit.observe(owner.get_mut(), settlement.now);
             if let Some(level) = O::Target::LEVEL {
                 let height = O::Target::measure(owner.get());
                 self.owner.settle_level(world, level, settlement.now, height);

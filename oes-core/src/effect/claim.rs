@@ -85,6 +85,8 @@ pub enum Op<'a> {
     Observe {
         finite: bool,
     },
+    /// An observation for a key that the field lacks.
+    ObserveUnknown,
     Destroy,
     /// Moves what the field holds elsewhere, which can be done once. `again` if it plainly is not once.
     Move {
@@ -103,6 +105,7 @@ impl Op<'_> {
             Self::Take { position } => position.is_some(),
             Self::Remove { present, .. } => present,
             Self::Observe { finite } => finite,
+            Self::ObserveUnknown => false,
             Self::Move { again } => !again,
             Self::Assign(_) | Self::Push | Self::Insert { .. } | Self::Destroy => true,
         }

@@ -72,11 +72,13 @@ macro_rules! forward_phases {
         }
 
         #[inline(always)]
-        fn commit<A: Agenda<M> + ?Sized>(&mut self, world: &mut World<M>, now: Time, agenda: &mut A) {
+        fn commit<G: Agenda<M> + ?Sized>(&mut self, world: &mut World<M>, now: Time, agenda: &mut G) {
             $visit!(self, part => part.commit(world, now, agenda));
         }
     };
 }
+
+pub(crate) use forward_phases;
 
 impl<M: Model> Effects<M> for () {
     fn outline(_: &mut EventOutline, _: bool) {}

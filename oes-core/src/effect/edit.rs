@@ -7,8 +7,10 @@ use serde::Serialize;
 use super::account::Arguments;
 use super::claim::Op;
 use super::{Number, Operation};
+use crate::encoding::AnyValue;
 use crate::state::{Map, Queue, Set};
-use crate::stats::{Counter, Tally};
+use crate::stats::{Counter, Level, Tally};
+use crate::time::Time;
 
 /// What the items and values of changes must be.
 #[doc(hidden)]
@@ -24,11 +26,17 @@ pub trait Edit<V>: Send + Sync + 'static {
     fn arguments(&self) -> Arguments<'_>;
     fn claim<'a>(&'a self, value: &V) -> Op<'a>;
 
+    /// Which of the field's statistics it feeds.
+    #[inline(always)]
+    fn key(&self) -> Option<AnyValue<'_>> {
+        None
+    }
+
     #[inline(always)]
     fn apply(&mut self, _value: &mut V) {}
     fn undo(&mut self, _value: &mut V) {}
     #[inline(always)]
-    fn observe(&self, _value: &mut V) {}
+    fn observe(&self, _value: &mut V, _now: Time) {}
 
     /// The value after the edit, if the edit alone tells.
     #[inline(always)]
@@ -283,7 +291,7 @@ impl Edit<Counter> for Count {
     }
 
     #[inline(always)]
-    fn observe(&self, counter: &mut Counter) {
+    fn observe(&self, counter: &mut Counter, _: Time) {
         counter.count(self.0);
     }
 }
@@ -306,7 +314,30 @@ impl Edit<Tally> for Record {
     }
 
     #[inline(always)]
-    fn observe(&self, tally: &mut Tally) {
+    fn observe(&self, tally: &mut Tally, _: Time) {
         tally.observe(self.0);
+    }
+}
+
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Raise(pub(super) f64);
+
+impl Edit<Level> for Raise {
+    const OPERATION: Operation = Operation::Add;
+    const OBSERVES: bool = true;
+
+    fn arguments(&self) -> Arguments<'_> {
+        [Some(&self.0), None]
+    }
+
+    #[inline(always)]
+    fn claim<'a>(&'a self, _: &Level) -> Op<'a> {
+        Op::Observe { finite: self.0.is_finite() }
+    }
+
+    #[inline(always)]
+    fn observe(&self, level: &mut Level, now: Time) {
+        level.add(now, self.0);
     }
 }

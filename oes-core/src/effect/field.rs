@@ -1,11 +1,11 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::edit::{Add, Assign, Count, Insert, Pop, Push, Record, Remove};
-use super::{Change, Number};
+use super::edit::{Add, Assign, Count, Insert, Pop, Push, Raise, Record, Remove};
+use super::{Change, Number, Observation};
 use crate::model::{AnyId, Error, Fields, HasObject, Id, Model, Object, RawId};
 use crate::state::{Map, Queue, Set, World};
-use crate::stats::{Counter, Tally};
+use crate::stats::{Counter, Level, Tally};
 use crate::time::Time;
 
 /// Field number `N`, of type `V`, of an object or model. Its methods make changes.
@@ -26,7 +26,7 @@ impl<O, V, const N: usize> FieldRef<O, V, N> {
     }
 
     #[inline(always)]
-    fn change<E>(self, edit: E) -> Change<O, V, N, E> {
+    pub(super) fn change<E>(self, edit: E) -> Change<O, V, N, E> {
         Change::new(self.owner, edit)
     }
 
@@ -115,10 +115,18 @@ impl<O, const N: usize> FieldRef<O, Counter, N> {
 }
 
 impl<O, const N: usize> FieldRef<O, Tally, N> {
-    /// Records an observation, a [`Time`], an integer or a float, which must be finite.
+    /// Records an observation, a [`Time`], an integer, a `bool` or a float, which must be finite.
     #[inline(always)]
-    pub fn record(self, value: impl Number) -> Change<O, Tally, N, Record> {
-        self.change(Record(value.measure()))
+    pub fn record(self, value: impl Observation) -> Change<O, Tally, N, Record> {
+        self.change(Record(value.observed()))
+    }
+}
+
+impl<O, const N: usize> FieldRef<O, Level, N> {
+    /// Raises the level, or lowers it by a negative amount.
+    #[inline(always)]
+    pub fn raise(self, amount: impl Number) -> Change<O, Level, N, Raise> {
+        self.change(Raise(amount.measure()))
     }
 }
 

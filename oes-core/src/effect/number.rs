@@ -15,6 +15,27 @@ pub trait Number: Copy + Measure + Serialize + Send + Sync + 'static {
     fn plus(self, amount: Self, subtract: bool) -> Self;
 }
 
+/// What a tally can record: a [`Number`], or a `bool` as 1 or 0.
+#[diagnostic::on_unimplemented(message = "`{Self}` is not an integer, an `f64`, a `Time` or a `bool`")]
+pub trait Observation {
+    #[doc(hidden)]
+    fn observed(self) -> f64;
+}
+
+impl<N: Number> Observation for N {
+    #[inline(always)]
+    fn observed(self) -> f64 {
+        self.measure()
+    }
+}
+
+impl Observation for bool {
+    #[inline(always)]
+    fn observed(self) -> f64 {
+        self.into()
+    }
+}
+
 macro_rules! integers {
     ($($integer:ty)*) => {$(
         impl Number for $integer {

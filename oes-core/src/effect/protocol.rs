@@ -14,7 +14,7 @@ use crate::time::{Span, Time};
     message = "`{Self}` is not a change or a follow-up event of the model `{M}`",
     label = "a rule returns changes and follow-ups",
     note = "an event becomes a follow-up with `.now()`, `.after(delay)` or `.at(time)`",
-    note = "combine several in a tuple, an `Option`, `Left`/`Right`, `each(…)` or a `Batch`"
+    note = "combine several in a tuple, an `Option`, `each(…)` or a `Batch`; for branches, put `#[rules]` on the `impl`"
 )]
 #[must_use = "changes and follow-ups do nothing unless a rule returns them"]
 pub trait Effects<M: Model>: Send + Sync + 'static {

@@ -80,10 +80,18 @@ fn field(claims: &[Claim<'_>]) -> Result<(), Error> {
         }
         Op::Push | Op::Pop { .. } | Op::Take { .. } => queue(claims),
         Op::Insert { .. } | Op::Remove { .. } => keyed(claims),
-        Op::Observe { .. } => match claims.iter().find(|claim| !claim.op.holds_alone()) {
-            Some(claim) => Err(overflow(&[*claim], "cannot record a value that is not finite".to_owned())),
-            None => Ok(()),
-        },
+        Op::Observe { .. } | Op::ObserveUnknown => {
+            match claims.iter().find(|claim| !claim.op.holds_alone()) {
+                Some(claim @ Claim { op: Op::ObserveUnknown, .. }) => Err(missing(claim, "has no such key")
+                    .with_help(
+                        "give the field all its keys in the set-up, as `stats::by_key` and `by_variant` do",
+                    )),
+                Some(claim) => {
+                    Err(overflow(&[*claim], "cannot record a value that is not finite".to_owned()))
+                }
+                None => Ok(()),
+            }
+        }
         Op::Move { .. } => {
             others.first().map_or(Ok(()), |other| Err(conflict(first, other, "it is moved twice")))
         }

@@ -7,15 +7,19 @@
 mod read;
 mod write;
 
+use std::cell::Cell;
 use std::fmt;
 
 use serde::de::{DeserializeOwned, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::model::Error;
+use crate::random::Key;
 use read::Reader;
 
 /// A value of any type. Its `Serialize` is compiled once, whatever formats it goes to.
-pub(crate) type AnyValue<'a> = &'a dyn erased_serde::Serialize;
+#[doc(hidden)]
+pub type AnyValue<'a> = &'a dyn erased_serde::Serialize;
 
 /// The name under which an [`Encoded`] passes through the format unchanged.
 const ENCODED_MARK: &str = "oes::Encoded";
@@ -72,9 +76,22 @@ impl serde::de::Error for Unfit {
     }
 }
 
+/// A hash of the value's encoding, which is the same on every machine. A variant without fields has that of its
+/// name. It unwinds if the value cannot be written.
+pub(crate) fn fingerprint(value: AnyValue<'_>) -> u64 {
+    thread_local!(static BUFFER: Cell<Vec<u8>> = const { Cell::new(Vec::new()) });
+    let mut bytes = write::encode(value, BUFFER.take())
+        .unwrap_or_else(|why| Error::model(format!("a key cannot be serialized: {why}")).raise());
+    let word = |chunk: &[u8]| chunk.iter().fold(0, |word, byte| word << 8 | u64::from(*byte));
+    let key = bytes.chunks(8).map(word).fold(Key::ROOT.with(bytes.len() as u64), Key::with);
+    bytes.clear();
+    BUFFER.set(bytes);
+    key.bits()
+}
+
 impl Encoded {
     pub(crate) fn of(value: AnyValue<'_>) -> Result<Self, String> {
-        write::encode(value).map(Self).map_err(|why| why.0.into())
+        write::encode(value, Vec::new()).map(Self).map_err(|why| why.0.into())
     }
 
     #[cold]

@@ -4,8 +4,9 @@ use serde::ser::{self, Serialize};
 
 use super::*;
 
-pub(super) fn encode(value: AnyValue<'_>) -> Result<Vec<u8>, Unfit> {
-    let mut writer = Writer { bytes: Vec::new(), is_encoded: false };
+/// Appends to `bytes`.
+pub(super) fn encode(value: AnyValue<'_>, bytes: Vec<u8>) -> Result<Vec<u8>, Unfit> {
+    let mut writer = Writer { bytes, is_encoded: false };
     value.serialize(&mut writer).map(|()| writer.bytes)
 }
 

@@ -1,15 +1,16 @@
 //! The common case of `step`: one event and no observer, with static types throughout and no buffers.
 
 use super::Depth;
-use super::calendar::Next;
+use super::calendar::{Calendar, Next};
 use super::control::Control;
 use super::machine::Typed;
 use super::step::Held;
 use super::transaction::{evaluate, transact};
 use super::visitors::visitor;
-use crate::effect::Breadth;
+use crate::effect::{Breadth, Effects};
 use crate::model::scope::{Scope, Top};
 use crate::model::{Context, Error, Event, EventVisitor, HasEvent, Model, Pending, guarded};
+use crate::state::World;
 use crate::time::Time;
 
 /// How far lone steps may go.
@@ -75,5 +76,19 @@ visitor!(LoneEvent<'_, M> => bool, |self, scope, pending| {
     let occurrence = scope.world_mut(world).take(pending, now);
     let cx = Context::new(scope.world(world), now, true);
     let mut effects = scope.lift(evaluate(&cx, &pending.event, occurrence));
+    if E::IS_RARE {
+        return transact_apart(effects, world, calendar, control);
+    }
     transact(&mut effects, Breadth::ONE, world, calendar, control).is_ok()
 });
+
+/// Rare events whose rules have one type of effects share this.
+#[inline(never)]
+fn transact_apart<M: Model>(
+    mut effects: impl Effects<M>,
+    world: &mut World<M>,
+    calendar: &mut Calendar<M>,
+    control: &mut Control,
+) -> bool {
+    transact(&mut effects, Breadth::ONE, world, calendar, control).is_ok()
+}

@@ -30,19 +30,19 @@ struct EvaluateRun<'a, M: Model>(&'a Typed<M>, &'a mut Stretch, &'a [u64]);
 visitor!(EvaluateRun<'_, M> => bool, |self, scope, _| {
     let Self(machine, stretch, occurrences) = self;
     let cx = Context::new(scope.world(&machine.world), machine.calendar.clock.now, stretch.may_create);
-    let (events, mut run) = (&machine.held[..stretch.end], recycled(stretch));
-    while let Some(event) = events.get(stretch.next)
+    let (events, may_create) = (&machine.held[..stretch.end], stretch.may_create);
+    let (next, run) = open_run::<M, _>(stretch);
+    while let Some(event) = events.get(*next)
         && let Some(event) = scope.lower(event)
         && let Some(pending) = <S::Model as HasEvent<E>>::unwrap(event)
     {
-        let effects = evaluate(&cx, &pending.event, occurrences[stretch.next]);
-        if !stretch.may_create && cx.creations() > 0 {
+        let effects = evaluate(&cx, &pending.event, occurrences[*next]);
+        if !may_create && cx.creations() > 0 {
             return false;
         }
-        run.effects.push(scope.lift(effects));
-        stretch.next += 1;
+        run.push(scope.lift(effects));
+        *next += 1;
     }
-    typed::<M>(&mut *stretch.runs).0.push(run);
     true
 });
 
@@ -52,16 +52,16 @@ struct Run<Fx> {
     effects: Vec<Fx>,
 }
 
-#[inline(always)]
-fn recycled<Fx: 'static>(stretch: &mut Stretch) -> Box<Run<Fx>> {
-    if let Some(spare) = stretch.spare(TypeId::of::<Run<Fx>>())
-        && let Ok(mut run) = <Box<dyn Any>>::downcast::<Run<Fx>>(spare)
-    {
-        run.first = stretch.next;
-        run.effects.clear();
-        return run;
-    }
-    Box::new(Run { first: stretch.next, effects: Vec::new() })
+/// Adds an empty run, and gives it with the position of the next event. Rules with one type of effects share this.
+#[inline(never)]
+fn open_run<M: Model, Fx: Effects<M>>(stretch: &mut Stretch) -> (&mut usize, &mut Vec<Fx>) {
+    let spare = stretch.spare(TypeId::of::<Run<Fx>>()).and_then(|spare| <Box<dyn Any>>::downcast(spare).ok());
+    let run: Box<Run<Fx>> = spare.unwrap_or_else(|| Box::new(Run { first: 0, effects: Vec::new() }));
+    let run: &mut dyn Any = &mut **typed::<M>(&mut *stretch.runs).0.push_mut(run);
+    let run: &mut Run<Fx> = run.downcast_mut().expect("it has just been added");
+    run.first = stretch.next;
+    run.effects.clear();
+    (&mut stretch.next, &mut run.effects)
 }
 
 impl<M: Model, Fx: Effects<M>> Effects<M> for Run<Fx> {

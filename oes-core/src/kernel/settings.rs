@@ -3,6 +3,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use crate::apart::Apart;
 use crate::model::Error;
 use crate::random::Key;
 use crate::state::Head;
@@ -94,9 +95,9 @@ impl Settings {
     }
 
     /// The head of the world of a new run.
-    pub(super) fn head(&self) -> Result<Head, Error> {
+    pub(super) fn head(&self) -> Result<Apart<Head>, Error> {
         Time::new(self.warm_up).map_err(|_| Error::input("the warm-up must be a time from 0 to 9.2e9"))?;
-        Ok(Head::new(String::new(), self.key(), self.object_limit))
+        Ok(Head::new(String::new(), self.key(), self.object_limit).into())
     }
 
     pub(crate) fn key(&self) -> Key {

@@ -115,8 +115,11 @@ impl<M: Model> Simulation<M> {
     {
         let mut copy = self.any.clone();
         let machine = Typed::<M>::of_mut(&mut *copy.machine);
+        let number = match E::KEYED_AS {
+            Some(name) => machine.world.head.count_in_series(name, &event, 0),
+            None => M::book(&machine.world.parts).head.occurred,
+        };
         machine.hold(M::wrap(Pending::plain(event)));
-        let number = M::book(&machine.world.parts).head.occurred;
         copy.preview(time.into_time()?, number)
     }
 

@@ -199,11 +199,41 @@ impl<'a, M: Model> Context<'a, M> {
         }
     }
 
+    /// Draws one of the items, each in proportion to its weight. Weights are finite, zero or more, and not all zero.
+    pub fn pick<T>(
+        &self,
+        items: impl IntoIterator<Item = T, IntoIter: Clone>,
+        weight: impl Fn(&T) -> f64,
+    ) -> T {
+        let items = items.into_iter();
+        let point = self.sample::<f64>(&rand::distr::StandardUniform);
+        let position = weighted_position(&|| items.clone().map(|item| weight(&item)), point);
+        position.and_then(|position| items.clone().nth(position)).unwrap_or_else(|| {
+            self.abort(super::Error::model(
+                "`pick` needs weights that are finite, zero or more, and not all zero",
+            ))
+        })
+    }
+
     /// This occurrence's random stream, for the methods of `rand`.
     #[inline]
     pub fn rng(&self) -> Stream<'_> {
         Stream(&self.stream)
     }
+}
+
+/// The position of the weight that lies at this share of their sum, unless they are not proper.
+pub(crate) fn weighted_position<W: Iterator<Item = f64>>(
+    weights: &impl Fn() -> W,
+    share: f64,
+) -> Option<usize> {
+    let total = weights().try_fold(0.0, |sum, weight| (weight >= 0.0).then_some(sum + weight))?;
+    let (mut left, mut chosen) = (share * Some(total).filter(|total: &f64| total.is_finite())?, None);
+    for (position, weight) in weights().enumerate().filter(|(_, weight)| *weight > 0.0) {
+        chosen = if left >= 0.0 { Some(position) } else { chosen };
+        left -= weight;
+    }
+    chosen
 }
 
 impl<M: HasObject<T>, T: Object> Index<Id<T>> for Context<'_, M> {

@@ -2,6 +2,7 @@ use std::any::Any;
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use crate::apart::{Apart, discard};
 use crate::time::{Time, TimeError};
 
 /// A mistake in a model or its input: where it showed, why, and what to do.
@@ -9,8 +10,23 @@ use crate::time::{Time, TimeError};
 /// After an error in a step, the clock, objects, pending events and statistics are as they were before
 /// that step. There is one exception: if a type's own `Ord`, `Hash`, `PartialEq`, `Clone`, `Drop` or `Measure`
 /// panics while the changes are being made, the simulation refuses to go on or to be saved.
-#[derive(Clone, PartialEq)]
-pub struct Error(Box<Details>);
+#[derive(PartialEq)]
+pub struct Error(Box<Apart<Details>>);
+
+impl Clone for Error {
+    #[inline(never)]
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+discard!(Details, Details::new(ErrorKind::Model, String::new()));
+
+impl Details {
+    fn new(kind: ErrorKind, message: String) -> Self {
+        Self { kind, message, help: None, stamp: None, culprits: Vec::new(), recent_steps: String::new() }
+    }
+}
 
 #[derive(Clone, PartialEq)]
 struct Details {
@@ -100,8 +116,7 @@ impl Error {
 
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: String) -> Self {
-        let (help, stamp, culprits, recent_steps) = (None, None, Vec::new(), String::new());
-        Self(Box::new(Details { kind, message, help, stamp, culprits, recent_steps }))
+        Self(Box::new(Details::new(kind, message).into()))
     }
 
     /// Names the event at `position` in the step, and what it did, as a cause.
@@ -159,7 +174,7 @@ pub(crate) fn guarded<T>(code: impl FnOnce() -> T) -> Result<T, Error> {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { message, help, stamp, culprits, recent_steps, .. } = &*self.0;
+        let Details { message, help, stamp, culprits, recent_steps, .. } = &**self.0;
         if let Some((time, microstep)) = stamp {
             write!(f, "at time {time}, microstep {microstep}: ")?;
         }

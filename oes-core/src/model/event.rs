@@ -51,6 +51,12 @@ pub trait Event: Clone + Serialize + DeserializeOwned + Send + Sync + 'static {
     /// Whether such events do not keep a run going, from `#[oes(background)]`.
     #[doc(hidden)]
     const BACKGROUND: bool = false;
+    /// Whether the speed of its step matters less than the size of its code.
+    #[doc(hidden)]
+    const IS_RARE: bool = false;
+    /// The type's name, if each value has random streams of its own, from `#[oes(keyed)]`.
+    #[doc(hidden)]
+    const KEYED_AS: Option<&'static str> = None;
     #[doc(hidden)]
     const LIMITS: &'static [Limit] = &[];
     #[doc(hidden)]

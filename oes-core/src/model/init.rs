@@ -5,6 +5,7 @@ use std::ops::{Index, IndexMut};
 use rand::distr::Distribution;
 
 use super::{Context, Error, Exogenous, HasEvent, HasObject, Id, Model, Object, RawId, guarded, recurrence};
+use crate::apart::Apart;
 use crate::effect::{Batch, Effects};
 use crate::random::Stream;
 use crate::state::{Head, World};
@@ -19,7 +20,7 @@ type Deferred<M> = Box<dyn FnOnce(&Context<'_, M>, &mut Batch<M>) -> Option<Stri
 pub struct Init<M: Model> {
     params: M::Params,
     pub(crate) parts: M::Parts,
-    pub(crate) head: Head,
+    pub(crate) head: Apart<Head>,
     stream: Cell<u64>,
     effects: Batch<M>,
     deferred: Vec<Deferred<M>>,
@@ -38,7 +39,7 @@ pub(crate) struct Start<M: Model> {
 pub type SetUp<'a, M> = &'a mut dyn FnMut(&mut Init<M>) -> Result<M, Error>;
 
 impl<M: Model> Init<M> {
-    pub(crate) fn run(params: M::Params, head: Head, setup: SetUp<'_, M>) -> Result<Start<M>, Error> {
+    pub(crate) fn run(params: M::Params, head: Apart<Head>, setup: SetUp<'_, M>) -> Result<Start<M>, Error> {
         let stream = Cell::new(head.key.with_text("set-up").stream(0));
         let (parts, effects, deferred) = (M::Parts::default(), Batch::new(), Vec::new());
         let mut init = Self { params, parts, head, stream, effects, deferred, horizon: None };

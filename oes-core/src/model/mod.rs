@@ -13,6 +13,7 @@ pub(crate) mod params;
 pub(crate) mod recurrence;
 pub(crate) mod rule;
 pub(crate) mod scope;
+pub(crate) mod shorthand;
 
 pub use context::Context;
 pub use declaration::{HasComponent, HasEvent, HasObject, Model, Setup};
@@ -25,6 +26,7 @@ pub use params::Params;
 pub use recurrence::{Exogenous, Recurrence};
 pub use rule::Rule;
 
+pub(crate) use context::weighted_position;
 pub(crate) use declaration::EventVisitor;
 pub(crate) use error::guarded;
 pub(crate) use event::{AnyEvent, EventKind, Limit, Pending};

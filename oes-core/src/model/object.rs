@@ -3,14 +3,26 @@ use serde::de::DeserializeOwned;
 
 use super::Identified;
 use super::outline::FieldOutline;
+use crate::encoding::AnyValue;
 use crate::stats::Collector;
+use crate::stats::keys::Variant;
 
 /// A type of object: a struct whose fields rules read and change. Derive it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an object type",
     note = "add `#[derive(Object, Clone, Serialize, Deserialize)]` to `{Self}`"
 )]
-pub trait Object: Identified + Fields {}
+pub trait Object: Identified + Fields {
+    /// The field with `#[oes(class)]`.
+    #[doc(hidden)]
+    fn class_of(_object: &Self) -> Option<AnyValue<'_>> {
+        None
+    }
+
+    /// The values of that field's type, if it lists them.
+    #[doc(hidden)]
+    const CLASSES: fn() -> Vec<Variant> = Vec::new;
+}
 
 /// What objects and the variables of a model have in common.
 #[doc(hidden)]

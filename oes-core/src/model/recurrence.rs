@@ -1,5 +1,6 @@
 use super::{Context, Event, HasEvent, Model};
 use crate::effect::{Batch, Effects, EndOfSeries, FollowUp, Left, Right};
+use crate::state::book::series_start;
 use crate::time::{IntoTime, Span};
 
 /// Tells the streams of recurrences from those of rules.
@@ -38,7 +39,8 @@ impl Recurrence {
         Self { delay: None, limit: None, note: None }
     }
 
-    /// Not if the events of this type, past and pending, already number `count`.
+    /// Not if the events of this type, past and pending, already number `count`. For a `keyed` type, each
+    /// value has its own count.
     #[inline]
     pub fn at_most(self, count: u64) -> Self {
         Self { limit: Some(count), ..self }
@@ -58,7 +60,12 @@ pub(super) fn first<M: HasEvent<E>, E: Exogenous<M>>(
     effects: &mut Batch<M>,
 ) -> Option<String> {
     // Counting down from the top keeps these streams apart from those of later recurrences.
-    let cx = cx.side_stream(M::book(&cx.world().parts).head.key, RECURRENCE_STREAMS, u64::MAX - source);
+    let (start, source) = match E::KEYED_AS {
+        Some(name) => (series_start(name, &event), 0),
+        None => (0, source),
+    };
+    let number = start.wrapping_add(u64::MAX - source);
+    let cx = cx.side_stream(M::book(&cx.world().parts).head.key, RECURRENCE_STREAMS, number);
     let recurrence = event.recurrence(&cx);
     if let Some(delay) = recurrence.delay_unless_reached(source) {
         effects.push(FollowUp::after(event, delay));
@@ -104,8 +111,11 @@ impl<M: HasEvent<E>, E: Exogenous<M>> Origin<M, E> for Recurring {
         let book = &M::book(&cx.world().parts).head;
         let recurrence = event.recurrence(&cx.side_stream(book.key, RECURRENCE_STREAMS, cx.occurrence()));
         // Each earlier occurrence has scheduled one more event.
-        let delay = recurrence.delay_unless_reached(book.sources.wrapping_add(cx.occurrence()));
-        match delay {
+        let first = match E::KEYED_AS {
+            Some(name) if recurrence.limit.is_some() => 1_u64.wrapping_sub(series_start(name, event)),
+            _ => book.sources,
+        };
+        match recurrence.delay_unless_reached(first.wrapping_add(cx.occurrence())) {
             Some(delay) => Left(FollowUp::recurrence(event.clone(), delay)),
             None => Right(EndOfSeries::<E>::new()),
         }

@@ -13,6 +13,7 @@ use super::forms::{self, Checked, Form};
 use super::parse;
 use super::sampler::Sampler;
 use super::suggest::excerpt;
+use crate::apart::{Apart, discard};
 
 /// A probability distribution that is chosen when a model runs, such as a service time.
 ///
@@ -40,9 +41,8 @@ use super::suggest::excerpt;
 /// assert!("exp(2)".parse::<Dist>().is_err()); // a mean or a rate?
 /// # Ok::<(), oes_core::random::DistError>(())
 /// ```
-#[derive(Clone)]
 pub struct Dist {
-    sampler: Sampler,
+    sampler: Apart<Sampler>,
     mean: f64,
     text: Arc<str>,
 }
@@ -81,6 +81,51 @@ impl Dist {
     /// Uniform on the real numbers from `min` to `max`.
     pub fn uniform(min: f64, max: f64) -> Result<Self, DistError> {
         Self::from_form(&forms::UNIFORM, &[min, max])
+    }
+
+    /// Uniform on the whole numbers from `min` to `max`, both included.
+    pub fn uniform_int(min: i64, max: i64) -> Result<Self, DistError> {
+        Self::from_form(&forms::UNIFORM_INT, &[min as f64, max as f64])
+    }
+
+    /// Normal. Its draws can be negative.
+    pub fn normal(mean: f64, sd: f64) -> Result<Self, DistError> {
+        Self::from_form(&forms::NORMAL, &[mean, sd])
+    }
+
+    /// Lognormal, by the mean and the standard deviation of its draws.
+    pub fn lognormal(mean: f64, sd: f64) -> Result<Self, DistError> {
+        Self::from_form(&forms::LOGNORMAL, &[mean, sd])
+    }
+
+    /// Lognormal, by the mean and the standard deviation of their logarithms.
+    pub fn lognormal_mu_sigma(mu: f64, sigma: f64) -> Result<Self, DistError> {
+        Self::from_form(&forms::LOGNORMAL_MU_SIGMA, &[mu, sigma])
+    }
+
+    /// Gamma, with the mean `shape × scale`.
+    pub fn gamma_scale(shape: f64, scale: f64) -> Result<Self, DistError> {
+        Self::from_form(&forms::GAMMA, &[shape, scale])
+    }
+
+    /// Gamma, with the mean `shape ÷ rate`.
+    pub fn gamma_rate(shape: f64, rate: f64) -> Result<Self, DistError> {
+        Self::from_form(&forms::GAMMA_RATE, &[shape, rate])
+    }
+
+    /// Weibull.
+    pub fn weibull(shape: f64, scale: f64) -> Result<Self, DistError> {
+        Self::from_form(&forms::WEIBULL, &[shape, scale])
+    }
+
+    /// The sum of `k` exponential phases, by the mean of the sum.
+    pub fn erlang_mean(k: u32, mean: f64) -> Result<Self, DistError> {
+        Self::from_form(&forms::ERLANG, &[k.into(), mean])
+    }
+
+    /// The sum of `k` exponential phases, by the rate of each.
+    pub fn erlang_rate(k: u32, rate: f64) -> Result<Self, DistError> {
+        Self::from_form(&forms::ERLANG_RATE, &[k.into(), rate])
     }
 
     /// Triangular, with `min <= mode <= max`.
@@ -127,7 +172,7 @@ impl Dist {
 
     fn new(name: &str, text: String, checked: Checked) -> Result<Self, DistError> {
         let (sampler, mean) = checked.map_err(|problem| DistError::new(&text, name, problem))?;
-        Ok(Self { sampler, mean, text: text.into() })
+        Ok(Self { sampler: sampler.into(), mean, text: text.into() })
     }
 }
 
@@ -144,6 +189,15 @@ impl Distribution<f64> for Dist {
     #[inline]
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
         self.sampler.draw(rng)
+    }
+}
+
+discard!(Sampler, Self::Constant(0.0));
+
+impl Clone for Dist {
+    #[inline(never)]
+    fn clone(&self) -> Self {
+        Self { sampler: self.sampler.clone(), mean: self.mean, text: self.text.clone() }
     }
 }
 
@@ -175,7 +229,7 @@ impl FromStr for Dist {
 
 impl Serialize for Dist {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.sampler {
+        match *self.sampler {
             Sampler::Constant(value) => serializer.serialize_f64(value),
             _ => serializer.serialize_str(&self.text),
         }

@@ -43,21 +43,39 @@ pub(super) const TRIANGULAR: Form =
     form("triangular", &["min", "mode", "max"], "triangular(min=3, mode=4, max=8)", |a| {
         triangular(a[0], a[1], a[2])
     });
+pub(super) const UNIFORM_INT: Form =
+    form("uniform_int", &["min", "max"], "uniform_int(1, 6)", |a| uniform_int(a[0], a[1]));
+pub(super) const NORMAL: Form =
+    form("normal", &["mean", "sd"], "normal(mean=10, sd=2)", |a| normal(a[0], a[1]));
+pub(super) const LOGNORMAL: Form =
+    form("lognormal", &["mean", "sd"], "lognormal(mean=10, sd=2)", |a| lognormal_by_moments(a[0], a[1]));
+pub(super) const LOGNORMAL_MU_SIGMA: Form =
+    form("lognormal", &["mu", "sigma"], "lognormal(mu=2.3, sigma=0.2)", |a| lognormal(a[0], a[1]));
+pub(super) const GAMMA: Form =
+    form("gamma", &["shape", "scale"], "gamma(shape=2, scale=3)", |a| gamma(positive(a)?[0], a[1]));
+pub(super) const GAMMA_RATE: Form =
+    form("gamma", &["shape", "rate"], "gamma(shape=2, rate=0.5)", |a| gamma(positive(a)?[0], a[1].recip()));
+pub(super) const WEIBULL: Form =
+    form("weibull", &["shape", "scale"], "weibull(shape=1.5, scale=3)", |a| weibull(positive(a)?[0], a[1]));
+pub(super) const ERLANG: Form =
+    form("erlang", &["k", "mean"], "erlang(k=3, mean=6)", |a| erlang(positive(a)?[0], a[1] / a[0]));
+pub(super) const ERLANG_RATE: Form =
+    form("erlang", &["k", "rate"], "erlang(k=3, rate=0.5)", |a| erlang(positive(a)?[0], a[1].recip()));
 
 pub(super) const FORMS: &[Form] = &[
     EXP_MEAN,
     EXP_RATE,
     UNIFORM,
     TRIANGULAR,
-    form("uniform_int", &["min", "max"], "uniform_int(1, 6)", |a| uniform_int(a[0], a[1])),
-    form("normal", &["mean", "sd"], "normal(mean=10, sd=2)", |a| normal(a[0], a[1])),
-    form("lognormal", &["mean", "sd"], "lognormal(mean=10, sd=2)", |a| lognormal_by_moments(a[0], a[1])),
-    form("lognormal", &["mu", "sigma"], "lognormal(mu=2.3, sigma=0.2)", |a| lognormal(a[0], a[1])),
-    form("gamma", &["shape", "scale"], "gamma(shape=2, scale=3)", |a| gamma(positive(a)?[0], a[1])),
-    form("gamma", &["shape", "rate"], "gamma(shape=2, rate=0.5)", |a| gamma(positive(a)?[0], a[1].recip())),
-    form("weibull", &["shape", "scale"], "weibull(shape=1.5, scale=3)", |a| weibull(positive(a)?[0], a[1])),
-    form("erlang", &["k", "mean"], "erlang(k=3, mean=6)", |a| erlang(positive(a)?[0], a[1] / a[0])),
-    form("erlang", &["k", "rate"], "erlang(k=3, rate=0.5)", |a| erlang(positive(a)?[0], a[1].recip())),
+    UNIFORM_INT,
+    NORMAL,
+    LOGNORMAL,
+    LOGNORMAL_MU_SIGMA,
+    GAMMA,
+    GAMMA_RATE,
+    WEIBULL,
+    ERLANG,
+    ERLANG_RATE,
 ];
 
 pub(super) const EMPIRICAL_EXAMPLES: [&str; 2] =

@@ -1,6 +1,7 @@
 use super::index::{Coalescer, Schedule, Ticket, Values};
 use super::saved::SavedBook;
 use super::{Head, Load, Part, SavedWorld, World};
+use crate::encoding::{AnyValue, fingerprint};
 use crate::model::{Error, Event, EventKind, HasEvent, Limit, Model, Pending, RawId};
 use crate::random::Key;
 use crate::time::Time;
@@ -17,6 +18,7 @@ pub struct Book<E: Event> {
 
 /// The part of a book that does not depend on the event's type.
 #[doc(hidden)]
+#[derive(Clone, Copy)]
 pub struct BookHead {
     kind: &'static EventKind,
     pub(crate) occurred: u64,
@@ -24,14 +26,14 @@ pub struct BookHead {
     pub(crate) sources: u64,
     pub(crate) key: Key,
     tickets: u64,
-    /// For each of the type's limits, its count among the world's.
-    counters: Vec<usize>,
+    /// The position of the type's first limit among the world's.
+    first_limit: usize,
 }
 
 impl BookHead {
     #[inline(never)]
     fn new(kind: &'static EventKind) -> Self {
-        Self { kind, occurred: 0, sources: 0, key: Key::default(), tickets: 0, counters: Vec::new() }
+        Self { kind, occurred: 0, sources: 0, key: Key::default(), tickets: 0, first_limit: 0 }
     }
 
     fn section(&self) -> String {
@@ -44,13 +46,6 @@ impl BookHead {
             SavedBook { occurred: self.occurred, sources: self.sources } = section.of_version(1)?.decode()?;
         }
         Ok(())
-    }
-}
-
-impl Clone for BookHead {
-    #[inline(never)]
-    fn clone(&self) -> Self {
-        Self { counters: self.counters.clone(), ..*self }
     }
 }
 
@@ -129,7 +124,8 @@ impl<M: Model> World<M> {
         book.values.remove(&pending.event);
         book.forget(pending, now);
         book.head.occurred += 1;
-        book.head.occurred - 1
+        let number = book.head.occurred - 1;
+        if let Some(name) = E::KEYED_AS { self.head.count_in_series(name, &pending.event, 1) } else { number }
     }
 
     /// Undoes `take`.
@@ -138,6 +134,9 @@ impl<M: Model> World<M> {
         M: HasEvent<E>,
     {
         M::book_mut(&mut self.parts).head.occurred -= 1;
+        if let Some(name) = E::KEYED_AS {
+            self.head.count_in_series(name, &pending.event, -1);
+        }
         self.count_participants(&pending.event, Some(now), -1);
         self.index(pending, now);
     }
@@ -155,7 +154,11 @@ impl<M: Model> World<M> {
         if E::LIMITED {
             for (position, limit) in E::LIMITS.iter().enumerate() {
                 if limit.pending == pending {
-                    visit(limit, M::book(&self.parts).head.counters[position], event.participant(position));
+                    visit(
+                        limit,
+                        self.head.participation.counter_of(M::book(&self.parts).head.first_limit + position),
+                        event.participant(position),
+                    );
                 }
             }
         }
@@ -170,8 +173,10 @@ impl<M: Model> World<M> {
         if E::LIMITED {
             for (position, limit) in E::LIMITS.iter().enumerate() {
                 if limit.pending == instant.is_none() {
-                    let (counter, object) =
-                        (M::book(&self.parts).head.counters[position], event.participant(position).0);
+                    let (counter, object) = (
+                        self.head.participation.counter_of(M::book(&self.parts).head.first_limit + position),
+                        event.participant(position).0,
+                    );
                     self.head.participation.add(counter, object, instant.unwrap_or_default(), change);
                 }
             }
@@ -192,10 +197,24 @@ impl<M: Model> World<M> {
     }
 }
 
+/// The number of the first occurrence of this value of a keyed type. Later ones count on from it.
+pub(crate) fn series_start(type_name: &str, event: AnyValue<'_>) -> u64 {
+    Key::ROOT.with_text(type_name).with(fingerprint(event)).bits()
+}
+
+impl Head {
+    /// Counts an occurrence in or out, and returns the number that was next.
+    pub(crate) fn count_in_series(&mut self, type_name: &str, event: AnyValue<'_>, change: i64) -> u64 {
+        let start = series_start(type_name, event);
+        let count = self.series.entry(start).or_default();
+        start.wrapping_add(std::mem::replace(count, count.wrapping_add_signed(change)))
+    }
+}
+
 impl Part for BookHead {
     fn attach(&mut self, head: &mut Head) {
         self.key = head.key.with_text(&(self.kind.name)());
-        self.counters = self.kind.limits.iter().map(|limit| head.participation.counter(limit)).collect();
+        self.first_limit = head.participation.enlist(self.kind.limits);
     }
 
     fn open(&mut self, _: &str, claim_name: &mut dyn FnMut(&str, &str)) -> Result<(), Error> {

@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use super::{AnyWorld, Head, Names, ObjectState, SavedWorld};
-use crate::model::{AnyId, Error, RawId};
+use crate::model::{AnyFields, AnyId, Error, RawId};
 use crate::stats::{Collector, Statistics, Window};
 
 /// A store of objects, the book of an event type, the instances of a component, or the state of a
@@ -22,9 +22,12 @@ pub trait Part: Any {
         None
     }
 
-    fn holds(&self, _object: AnyId) -> bool {
-        false
+    fn fields_of(&self, _object: AnyId) -> Option<&dyn AnyFields> {
+        None
     }
+
+    /// Adds the names under which traces show the things that belong to the case with this number.
+    fn names_in_case(&self, _case: u64, _names: &dyn Names, _out: &mut Vec<String>) {}
 
     /// Adds figures, named relative to the world that has this part.
     fn report(&self, _window: Window, _out: &mut Statistics) {}

@@ -13,7 +13,11 @@ use crate::time::Time;
 const DIRECT_SLOTS: usize = 1 << 16;
 
 #[derive(Clone, Default)]
-pub(crate) struct Participation(Vec<Counter>);
+pub(crate) struct Participation {
+    counters: Vec<Counter>,
+    /// For each limit of each event type, its position in `counters`.
+    limits: Vec<usize>,
+}
 
 /// The counts of one group of events for one object type.
 #[derive(Clone, Default)]
@@ -65,24 +69,36 @@ impl Counter {
 }
 
 impl Participation {
+    /// Notes the limits of an event type, and returns the position of the first among all.
+    pub(super) fn enlist(&mut self, limits: &[Limit]) -> usize {
+        for limit in limits {
+            let object_type = short_type_name((limit.object_type)());
+            let key = Key::ROOT.with_text(limit.group).with_text(&object_type).bits();
+            let counter = self.position(key, limit.pending);
+            self.limits.push(counter);
+        }
+        self.limits.len() - limits.len()
+    }
+
     /// The position of the counts that a limit is about.
-    pub(super) fn counter(&mut self, limit: &Limit) -> usize {
-        let object_type = short_type_name((limit.object_type)());
-        self.position(Key::ROOT.with_text(limit.group).with_text(&object_type).bits(), limit.pending)
+    #[inline]
+    pub(super) fn counter_of(&self, limit: usize) -> usize {
+        self.limits[limit]
     }
 
     fn position(&mut self, key: u64, pending: bool) -> usize {
-        self.0.iter().position(|counter| (counter.key, counter.pending) == (key, pending)).unwrap_or_else(
-            || {
-                self.0.push(Counter { key, pending, ..Counter::default() });
-                self.0.len() - 1
-            },
-        )
+        self.counters
+            .iter()
+            .position(|counter| (counter.key, counter.pending) == (key, pending))
+            .unwrap_or_else(|| {
+                self.counters.push(Counter { key, pending, ..Counter::default() });
+                self.counters.len() - 1
+            })
     }
 
     #[inline]
     pub(crate) fn count(&self, counter: usize, object: RawId, instant: Time) -> i64 {
-        let counter = &self.0[counter];
+        let counter = &self.counters[counter];
         match counter.by_slot.get(object.slot() as usize) {
             Some((own, count)) if *own == object => count.at(instant),
             _ => counter.other(object, instant),
@@ -91,7 +107,7 @@ impl Participation {
 
     #[inline]
     pub(super) fn add(&mut self, counter: usize, object: RawId, instant: Time, change: i64) {
-        let counter = &mut self.0[counter];
+        let counter = &mut self.counters[counter];
         match counter.by_slot.get_mut(object.slot() as usize) {
             Some((own, count)) if *own == object => {
                 *count = Count { instant, events: count.at(instant) + change }
@@ -104,7 +120,9 @@ impl Participation {
     #[cfg(feature = "checkpoint")]
     pub(super) fn occurred(&self) -> Vec<(u64, RawId, Time, i64)> {
         let mut counts = Vec::new();
-        for Counter { key, by_slot, others, others_instant, .. } in self.0.iter().filter(|own| !own.pending) {
+        for Counter { key, by_slot, others, others_instant, .. } in
+            self.counters.iter().filter(|own| !own.pending)
+        {
             counts.extend(by_slot.iter().map(|(object, count)| (*key, *object, count.instant, count.events)));
             counts.extend(others.iter().map(|(object, events)| (*key, *object, *others_instant, *events)));
         }
@@ -117,8 +135,8 @@ impl Participation {
     pub(super) fn restore(&mut self, occurred: &[(u64, RawId, Time, i64)]) {
         for &(key, object, instant, events) in occurred {
             let counter = self.position(key, false);
-            self.0[counter].others.insert(object, events.clamp(0, u32::MAX.into()));
-            self.0[counter].others_instant = instant;
+            self.counters[counter].others.insert(object, events.clamp(0, u32::MAX.into()));
+            self.counters[counter].others_instant = instant;
         }
     }
 }

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Head, World};
+use crate::apart::Apart;
 use crate::encoding::{AnyValue, Encoded};
 use crate::model::{Model, ParamsKind, RawId};
 use crate::stats::{Level, Total};
@@ -25,6 +26,8 @@ pub struct SavedWorld {
     pub(crate) levels: Vec<Level>,
     /// For the limits on an instant's events: a group's key, an object, the instant and the count.
     pub(crate) participation: Vec<(u64, RawId, Time, i64)>,
+    #[serde(default)]
+    pub(crate) series: Vec<(u64, u64)>,
     pub(crate) notes: Vec<String>,
     /// One for each part, by a name that it chooses.
     pub(crate) sections: BTreeMap<String, Section>,
@@ -105,6 +108,7 @@ impl SavedWorld {
             variables: Encoded::of(world.vars())?,
             levels: head.levels.clone(),
             participation: head.participation.occurred(),
+            series: head.series.iter().map(|(value, count)| (*value, *count)).collect(),
             notes: head.notes.clone(),
             sections: BTreeMap::new(),
             instances: Vec::new(),
@@ -133,15 +137,16 @@ impl SavedWorld {
         Ok(Encoded::from_entries(&entries))
     }
 
-    fn head(&self, levels: usize) -> Result<Head, String> {
+    fn head(&self, levels: usize) -> Result<Apart<Head>, String> {
         if self.levels.len() != levels {
             return Err(format!("it has {} levels for {}, not {levels}", self.levels.len(), self.model));
         }
         let mut head = Head::default();
         (head.prefix, head.levels, head.notes) =
             (self.prefix.clone(), self.levels.clone(), self.notes.clone());
+        head.series.extend(self.series.iter().copied());
         head.participation.restore(&self.participation);
-        Ok(head)
+        Ok(head.into())
     }
 }
 

@@ -116,8 +116,8 @@ impl<T: Object> Part for Store<T> {
         self.register.name_of(prefix, object)
     }
 
-    fn holds(&self, (type_name, id): AnyId) -> bool {
-        type_name == std::any::type_name::<T>() && self.get(Id::from_raw(id)).is_some()
+    fn fields_of(&self, (type_name, id): AnyId) -> Option<&dyn AnyFields> {
+        Some(self.get(Id::from_raw(id)).filter(|_| type_name == std::any::type_name::<T>())?)
     }
 
     fn report(&self, window: Window, out: &mut Statistics) {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use super::fields::{broken_invariant, infinite_level};
 use super::{AnyWorld, ObjectState, Part, short_type_name, state_of};
-use crate::model::{AnyId, Error, RawId};
+use crate::model::{AnyFields, AnyId, Error, RawId};
 use crate::random::Key;
 use crate::stats::{Collector, Level, Statistics, Window};
 use crate::time::Time;
@@ -96,9 +96,9 @@ impl dyn AnyWorld + '_ {
         }
     }
 
-    pub(crate) fn holds(&self, object: AnyId) -> bool {
-        let mut found = false;
-        self.each_part(&mut |part| found = found || part.holds(object));
+    pub(crate) fn fields_of(&self, object: AnyId) -> Option<&dyn AnyFields> {
+        let mut found = None;
+        self.each_part(&mut |part| found = found.or_else(|| part.fields_of(object)));
         found
     }
 

@@ -1,4 +1,7 @@
+use std::collections::BTreeMap;
+
 use super::{Names, ObjectState, Part, Participation};
+use crate::apart::{Apart, discard};
 use crate::model::{AnyFields, AnyParams, Context, Error, HasObject, Id, Model, Object, ParamsKind, RawId};
 use crate::random::Key;
 use crate::stats::{Level, Statistics};
@@ -8,7 +11,7 @@ use crate::time::Time;
 #[doc(hidden)]
 #[derive(Clone)]
 pub struct World<M: Model> {
-    pub(crate) head: Head,
+    pub(crate) head: Apart<Head>,
     pub params: M::Params,
     pub(crate) vars: M,
     pub parts: M::Parts,
@@ -28,6 +31,9 @@ pub struct Head {
     /// From those and the path. It also tells instances apart.
     pub(crate) key: Key,
     pub(crate) object_limit: usize,
+    /// For the event types with `#[oes(keyed)]`: how often each value has occurred, by its type's name and its
+    /// fingerprint.
+    pub(crate) series: BTreeMap<u64, u64>,
     /// What the set-up has found that a reader of the statistics should know.
     pub(crate) notes: Vec<String>,
 }
@@ -39,8 +45,8 @@ impl Head {
         head
     }
 
-    pub(crate) fn of_instance(&self, name: &str) -> Self {
-        Self::new(format!("{}{name}.", self.prefix), self.run_key, self.object_limit)
+    pub(crate) fn of_instance(&self, name: &str) -> Apart<Self> {
+        Self::new(format!("{}{name}.", self.prefix), self.run_key, self.object_limit).into()
     }
 
     pub(super) fn tune(&mut self, run_key: Key, object_limit: usize) {
@@ -58,12 +64,21 @@ impl Head {
     }
 }
 
+discard!(Head);
+
 impl Clone for Head {
     #[inline(never)]
     fn clone(&self) -> Self {
         let (prefix, levels, participation) =
             (self.prefix.clone(), self.levels.clone(), self.participation.clone());
-        Self { prefix, levels, participation, notes: self.notes.clone(), ..*self }
+        Self {
+            prefix,
+            levels,
+            participation,
+            series: self.series.clone(),
+            notes: self.notes.clone(),
+            ..*self
+        }
     }
 }
 

@@ -4,9 +4,7 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 
 use serde::Serialize;
 
-use super::{Collector, Statistics, Window};
-use crate::model::RawId;
-use crate::state::{Names, Value, short_type_name};
+use super::{Collector, Statistics, Window, key_name};
 use crate::time::Time;
 
 /// Takes a list of the items with the ends of their names, and an iterator over the items as mutable.
@@ -58,21 +56,5 @@ fn numbered<T>(items: impl IntoIterator<Item = T>) -> impl Iterator<Item = (Stri
 }
 
 fn keyed<K: Serialize, T>(entries: impl IntoIterator<Item = (K, T)>) -> impl Iterator<Item = (String, T)> {
-    entries.into_iter().map(|(key, item)| match Value::of(&key, &ByNumber) {
-        Value::Text(text) => (format!(".{text}"), item),
-        other => (format!(".{other}"), item),
-    })
-}
-
-/// A collector does not know the names of objects.
-struct ByNumber;
-
-impl Names for ByNumber {
-    fn name(&self, type_name: &str, id: RawId) -> String {
-        format!("{}#{}", short_type_name(type_name), id.number())
-    }
-
-    fn prefix(&self) -> &str {
-        ""
-    }
+    entries.into_iter().map(|(key, item)| (format!(".{}", key_name(&key)), item))
 }

@@ -38,10 +38,13 @@ measure! {
     impl[K, V] BTreeMap<K, V>: items => items.len() as f64;
 }
 
-/// The time-weighted mean and the extremes of a height. A height counts once time moves on from it,
-/// so what it passes through within an instant leaves no mark.
+/// A field that reports the time-weighted `.mean`, the `.min` and the `.max` of a height, which starts at 0. A
+/// height counts once time moves on from it, so what it passes through within an instant leaves no mark.
+///
+/// Rules call `raise(amount)` on it but cannot read it. It is for levels [by key](super::by_key); a number that
+/// rules read takes `#[oes(level)]` instead.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Level {
+pub struct Level {
     height: f64,
     since: Time,
     /// Height × ticks, up to `since`.

@@ -4,6 +4,7 @@ pub(crate) mod collector;
 mod containers;
 mod counter;
 mod histogram;
+pub(crate) mod keys;
 mod lead_in;
 mod level;
 mod sketch;
@@ -15,12 +16,13 @@ mod total;
 
 pub use counter::Counter;
 pub use histogram::Histogram;
-pub use level::Measure;
+pub use keys::{by_key, by_variant};
+pub use level::{Level, Measure};
 pub use statistics::Statistics;
 pub use tally::Tally;
 
 pub(crate) use collector::{Collector, Window};
-pub(crate) use level::Level;
+pub(crate) use keys::key_name;
 #[cfg(feature = "experiment")]
 pub(crate) use statistics::short_figure;
 pub(crate) use total::Total;

@@ -32,12 +32,7 @@ impl Spread {
             return;
         }
         // The finest bins are ticks. Where floats are coarser, their digits keep a decimal on its edge.
-        let time = if value.abs() < 4e6 {
-            Some(Time::new(value.abs()))
-        } else {
-            Time::from_decimal(&value.abs().to_string())
-        };
-        let magnitude = match time {
+        let magnitude = match Time::as_written(value.abs()) {
             Some(Ok(time)) => time.ticks().into(),
             _ => {
                 value.abs() as i128 * FINEST_BINS_PER_UNIT as i128

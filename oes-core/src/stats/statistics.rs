@@ -3,6 +3,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Serialize, Serializer};
 
 use super::{Histogram, Window};
+use crate::sorting::Gather;
 
 /// The figures of a run, by name, in the order of their declaration.
 ///
@@ -50,6 +51,18 @@ impl Statistics {
     pub(crate) fn without_additions(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
         let original = self.figures.iter().filter(|figure| !figure.is_addition);
         original.map(|figure| (figure.name.as_str(), figure.value))
+    }
+
+    /// The additions that would only fill a column with zeros.
+    pub(crate) fn idle_additions(&self) -> BTreeSet<&str> {
+        let additions = || self.figures.iter().filter(|figure| figure.is_addition);
+        let column = |figure: &Figure| figure.name.rsplit('.').next().map(str::to_owned);
+        let used: BTreeSet<_> =
+            additions().filter(|it| it.value.is_some_and(|value| value != 0.0)).map(column).gather();
+        let mut idle: BTreeSet<_> =
+            additions().filter(|it| !used.contains(&column(it))).map(|it| &*it.name).gather();
+        self.without_additions().for_each(|(name, _)| _ = idle.remove(name));
+        idle
     }
 
     /// The time that the figures cover, from the end of the warm-up to the clock, unless that is none.

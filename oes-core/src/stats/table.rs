@@ -44,8 +44,8 @@ impl fmt::Display for Statistics {
             places.insert(name.as_str(), (table, tables[table].rows.len()));
             tables[table].rows.push((name, BTreeMap::new()));
         }
-        let mut listed = Vec::new();
-        for (name, value) in self.iter() {
+        let (mut listed, idle) = (Vec::new(), self.idle_additions());
+        for (name, value) in self.iter().filter(|(name, _)| !idle.contains(name)) {
             match name.rsplit_once('.').and_then(|(row, column)| Some((*places.get(row)?, column))) {
                 None => listed.push((name, value)),
                 Some(((table, row), column)) => {

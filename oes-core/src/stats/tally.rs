@@ -9,7 +9,8 @@ use super::{Collector, Histogram, Statistics, Window};
 use crate::model::Error;
 use crate::time::Time;
 
-/// A field that summarizes observations as `.count`, `.mean`, `.sd`, `.min` and `.max`.
+/// A field that summarizes observations as `.count`, `.mean`, `.sd`, `.min` and `.max`. The mean of
+/// truth values is the share of those that are true.
 ///
 /// Rules call `record(value)` on it but cannot read it, so a warm-up never changes what a model does.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -34,6 +35,9 @@ struct Shape {
     percentiles: Vec<f64>,
     sketch: Option<Sketch>,
     histogram: Option<Histogram>,
+    /// Each with the count of the observations that did not exceed it.
+    #[serde(default)]
+    targets: Vec<(f64, u64)>,
     #[serde(skip)]
     spread: Option<Spread>,
 }
@@ -62,6 +66,18 @@ impl Tally {
         let shape = self.shape.get_or_insert_default();
         shape.percentiles = percentiles.to_vec();
         shape.sketch = Some(Sketch::default());
+        Ok(self)
+    }
+
+    /// Also reports the share of the observations that do not exceed each target, as `.within_0.5` and so on.
+    ///
+    /// # Errors
+    /// If a target is not a finite number.
+    pub fn with_targets(mut self, targets: &[f64]) -> Result<Self, Error> {
+        if let Some(bad) = targets.iter().find(|target| !target.is_finite()) {
+            return Err(Error::input(format!("a target is a finite number, and {bad} is not")));
+        }
+        self.shape.get_or_insert_default().targets = targets.iter().map(|target| (*target, 0)).collect();
         Ok(self)
     }
 
@@ -102,6 +118,7 @@ impl Shape {
         self.sketch.iter_mut().for_each(|sketch| sketch.add(value));
         self.histogram.iter_mut().for_each(|histogram| histogram.add(value));
         self.spread.iter_mut().for_each(|spread| spread.add(value));
+        self.targets.iter_mut().for_each(|(target, within)| *within += u64::from(value <= *target));
     }
 }
 
@@ -120,6 +137,9 @@ impl Collector for Tally {
             let value = shape.sketch.as_ref().and_then(|sketch| sketch.percentile(*percentile, min, max));
             put(&format!("p{percentile}"), value);
         }
+        for (target, within) in &shape.targets {
+            put(&format!("within_{target}"), (count > 0).then(|| *within as f64 / n));
+        }
         if let Some(histogram) = shape.histogram.clone().or_else(|| shape.spread.as_ref()?.histogram()) {
             out.insert_histogram(format!("{prefix}{field}"), histogram);
         }
@@ -130,6 +150,7 @@ impl Collector for Tally {
         if let Some(shape) = &mut self.shape {
             shape.sketch = shape.sketch.as_ref().map(|_| Sketch::default());
             shape.histogram = shape.histogram.as_ref().map(|h| Histogram::new(h.from, h.to, h.counts.len()));
+            shape.targets.iter_mut().for_each(|(_, within)| *within = 0);
             shape.spread = shape.spread.as_ref().map(|_| Spread::default());
         }
     }

@@ -31,8 +31,31 @@ pub trait IntoTime: Sealed {
 }
 
 pub trait Sealed {
+    const IS_GIVEN: bool = true;
+
     /// As `into_time`, but it also tells whether a positive number rounds to zero.
     fn span(self) -> Span;
+}
+
+/// What a rule gives that a model has not written. As a time, it is zero.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Unstated;
+
+impl Sealed for Unstated {
+    const IS_GIVEN: bool = false;
+
+    #[inline(always)]
+    fn span(self) -> Span {
+        Span::ZERO
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl IntoTime for Unstated {
+    fn into_time(self) -> Result<Time, TimeError> {
+        Ok(Time::ZERO)
+    }
 }
 
 /// From 2⁵² on, floats are whole numbers, so adding it rounds and leaves the ticks in the low bits.

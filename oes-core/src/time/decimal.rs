@@ -19,6 +19,11 @@ thread_local! {
 }
 
 impl Time {
+    /// The time nearest to the shortest digits of a number.
+    pub(crate) fn as_written(units: f64) -> Option<Result<Self, TimeError>> {
+        if units < FLOATS_SUFFICE { Some(Self::new(units)) } else { Self::from_decimal(&units.to_string()) }
+    }
+
     /// The time nearest to a number in Rust's notation, unless the text is not one.
     #[expect(clippy::arithmetic_side_effects, reason = "the number is below 1e10")]
     pub(crate) fn from_decimal(text: &str) -> Option<Result<Self, TimeError>> {

@@ -4,11 +4,12 @@
 
 mod convert;
 mod decimal;
-mod span;
+pub(crate) mod span;
 
 use std::fmt;
 use std::ops::{Add, Mul, Sub};
 
+pub(crate) use convert::Unstated;
 pub use convert::{IntoTime, TimeError};
 pub(crate) use span::Span;
 

@@ -19,6 +19,7 @@ pub struct Trace {
     event_types: Vec<String>,
     objects: Vec<String>,
     instances: Vec<String>,
+    cases: Vec<u64>,
     state: bool,
     pending: bool,
 }
@@ -32,8 +33,17 @@ impl From<Until> for Trace {
 impl Trace {
     /// Every step of a run this far.
     pub fn new(until: Until) -> Self {
-        let (event_types, objects, instances) = Default::default();
-        Self { until, from: Ok(Time::ZERO), event_types, objects, instances, state: false, pending: false }
+        let (event_types, objects, instances, cases) = Default::default();
+        Self {
+            until,
+            from: Ok(Time::ZERO),
+            event_types,
+            objects,
+            instances,
+            cases,
+            state: false,
+            pending: false,
+        }
     }
 
     /// Only the steps from this time on.
@@ -50,6 +60,12 @@ impl Trace {
     /// Only events that mention this object, such as `ws1` or `Part#17`, or whose effects do.
     pub fn object(mut self, name: impl Into<String>) -> Self {
         self.objects.push(name.into());
+        self
+    }
+
+    /// Only events that mention a task of the case with this number, or its data, or whose effects do.
+    pub fn case(mut self, number: u64) -> Self {
+        self.cases.push(number);
         self
     }
 
@@ -86,8 +102,17 @@ impl Trace {
     }
 
     pub(super) fn entry(&self, step: &Step, simulation: &AnySimulation) -> Option<Entry> {
-        let events: Vec<_> =
-            step.events.iter().filter(|occurrence| self.shows(occurrence)).cloned().collect();
+        let mut in_cases = Vec::new();
+        for case in &self.cases {
+            simulation.machine.world().walk(&mut |world| {
+                world.each_part(&mut |part| part.names_in_case(*case, world, &mut in_cases));
+            });
+        }
+        let is_followed = |test: &dyn Fn(&str) -> bool| {
+            passes(&self.objects, test) && (self.cases.is_empty() || in_cases.iter().any(|name| test(name)))
+        };
+        let is_shown = |own: &&Occurrence| self.shows(&own.event) && is_followed(&|name| concerns(own, name));
+        let events: Vec<_> = step.events.iter().filter(is_shown).cloned().collect();
         if events.is_empty() || self.from.is_ok_and(|from| step.time < from) {
             return None;
         }
@@ -95,7 +120,7 @@ impl Trace {
             let mut states = simulation.object_states();
             states.retain(|state| {
                 self.shows_instance(&state.instance)
-                    && passes(&self.objects, |name| state.object.as_deref() == Some(name))
+                    && is_followed(&|name| state.object.as_deref() == Some(name))
             });
             states
         });
@@ -103,25 +128,15 @@ impl Trace {
             let mut pending = simulation.pending_events();
             pending.retain(|timed| {
                 self.shows_instance(&timed.event.instance)
-                    && passes(&self.objects, |name| mentions(&timed.event, name))
+                    && is_followed(&|name| mentions(&timed.event, name))
             });
             pending
         });
         Some(Entry { step: Step { events, ..*step }, state, pending })
     }
 
-    fn shows(&self, Occurrence { event, outcome }: &Occurrence) -> bool {
-        let concerns = |name: &str| {
-            let scheduled = outcome.follow_ups.iter().map(|timed| &timed.event);
-            std::iter::once(event).chain(&outcome.cancels).chain(scheduled).any(|event| mentions(event, name))
-                || outcome.changes.iter().any(|change| {
-                    change.object.as_deref() == Some(name)
-                        || change.arguments.iter().any(|value| value.mentions(name))
-                })
-        };
-        passes(&self.event_types, |name| event.name == name)
-            && self.shows_instance(&event.instance)
-            && passes(&self.objects, concerns)
+    fn shows(&self, event: &EventRecord) -> bool {
+        passes(&self.event_types, |name| event.name == name) && self.shows_instance(&event.instance)
     }
 
     fn shows_instance(&self, instance: &str) -> bool {
@@ -145,6 +160,15 @@ fn check_known(kind: &str, wanted: &[String], known: &[String]) -> Result<(), Er
 
 fn passes(filter: &[String], matches: impl Fn(&str) -> bool) -> bool {
     filter.is_empty() || filter.iter().any(|name| matches(name))
+}
+
+fn concerns(Occurrence { event, outcome }: &Occurrence, name: &str) -> bool {
+    let scheduled = outcome.follow_ups.iter().map(|timed| &timed.event);
+    std::iter::once(event).chain(&outcome.cancels).chain(scheduled).any(|event| mentions(event, name))
+        || outcome.changes.iter().any(|change| {
+            change.object.as_deref() == Some(name)
+                || change.arguments.iter().any(|value| value.mentions(name))
+        })
 }
 
 fn mentions(event: &EventRecord, object: &str) -> bool {

@@ -59,7 +59,7 @@ struct Loader;
 struct Job;
 
 #[derive(Activity, Clone, Serialize, Deserialize)]
-#[oes(needs(Truck))]
+#[oes(needs(Truck), duration = go_time, then = Load, carry(Truck))]
 struct GoToLoadingSite;
 
 #[derive(Activity, Clone, Serialize, Deserialize)]
@@ -67,34 +67,24 @@ struct GoToLoadingSite;
 struct Load;
 
 #[derive(Activity, Clone, Serialize, Deserialize)]
-#[oes(needs(Truck))]
+#[oes(needs(Truck), duration = haul_time, then = Dump, carry(Truck))]
 struct Haul;
 
 #[derive(Activity, Clone, Serialize, Deserialize)]
-#[oes(needs(Truck))]
+#[oes(needs(Truck), duration = dump_time)]
 struct Dump;
 
 #[derive(Activity, Clone, Serialize, Deserialize)]
-#[oes(needs(Truck))]
+#[oes(needs(Truck), duration = go_back_time, then = Load, carry(Truck))]
 struct GoBack;
 
 #[derive(Activity, Clone, Serialize, Deserialize)]
-#[oes(needs(Truck))]
+#[oes(needs(Truck), duration = go_home_time)]
 struct GoHome;
 
 impl Rule<LoadHaulDump> for Job {
     fn on(&self, cx: &Context<LoadHaulDump>) -> impl Effects<LoadHaulDump> {
         each(cx.objects::<Truck>().map(|_| GoToLoadingSite.plan()))
-    }
-}
-
-impl ActivityRules<LoadHaulDump> for GoToLoadingSite {
-    fn duration(_: Task<Self>, cx: &Context<LoadHaulDump>) -> impl IntoTime {
-        cx.sample(&cx.params().go_time)
-    }
-
-    fn on_end(task: Task<Self>, _: &Context<LoadHaulDump>) -> impl Effects<LoadHaulDump> {
-        task.then(Load).carry(Self::TRUCK)
     }
 }
 
@@ -108,43 +98,14 @@ impl ActivityRules<LoadHaulDump> for Load {
     }
 }
 
-impl ActivityRules<LoadHaulDump> for Haul {
-    fn duration(_: Task<Self>, cx: &Context<LoadHaulDump>) -> impl IntoTime {
-        cx.sample(&cx.params().haul_time)
-    }
-
-    fn on_end(task: Task<Self>, _: &Context<LoadHaulDump>) -> impl Effects<LoadHaulDump> {
-        task.then(Dump).carry(Self::TRUCK)
-    }
-}
-
+#[rules]
 impl ActivityRules<LoadHaulDump> for Dump {
-    fn duration(_: Task<Self>, cx: &Context<LoadHaulDump>) -> impl IntoTime {
-        cx.sample(&cx.params().dump_time)
-    }
-
     fn on_end(task: Task<Self>, cx: &Context<LoadHaulDump>) -> impl Effects<LoadHaulDump> {
         if cx.vars().loads_left > 0 {
-            Left(task.then(GoBack).carry(Self::TRUCK))
+            task.then(GoBack).carry(Self::TRUCK)
         } else {
-            Right(task.then(GoHome).carry(Self::TRUCK))
+            task.then(GoHome).carry(Self::TRUCK)
         }
-    }
-}
-
-impl ActivityRules<LoadHaulDump> for GoBack {
-    fn duration(_: Task<Self>, cx: &Context<LoadHaulDump>) -> impl IntoTime {
-        cx.sample(&cx.params().go_back_time)
-    }
-
-    fn on_end(task: Task<Self>, _: &Context<LoadHaulDump>) -> impl Effects<LoadHaulDump> {
-        task.then(Load).carry(Self::TRUCK)
-    }
-}
-
-impl ActivityRules<LoadHaulDump> for GoHome {
-    fn duration(_: Task<Self>, cx: &Context<LoadHaulDump>) -> impl IntoTime {
-        cx.sample(&cx.params().go_home_time)
     }
 }
 

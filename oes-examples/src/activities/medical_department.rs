@@ -43,44 +43,16 @@ struct Doctor;
 struct Room;
 
 #[derive(Event, Clone, Serialize, Deserialize)]
-#[oes(exogenous)]
+#[oes(every = interarrival, then = WalkToRoom)]
 struct NewCase;
 
 #[derive(Activity, Clone, Serialize, Deserialize)]
-#[oes(needs(Nurse, Room))]
+#[oes(needs(Nurse, Room), duration = walk_time, then = Examination, carry(Room))]
 struct WalkToRoom;
 
 #[derive(Activity, Clone, Serialize, Deserialize)]
-#[oes(needs(Doctor, Room))]
+#[oes(needs(Doctor, Room), duration = examination_time)]
 struct Examination;
-
-impl Exogenous<MedicalDepartment> for NewCase {
-    fn recurrence(&self, cx: &Context<MedicalDepartment>) -> Recurrence {
-        Recurrence::after(cx.sample(&cx.params().interarrival))
-    }
-}
-
-impl Rule<MedicalDepartment> for NewCase {
-    fn on(&self, _: &Context<MedicalDepartment>) -> impl Effects<MedicalDepartment> {
-        WalkToRoom.plan()
-    }
-}
-
-impl ActivityRules<MedicalDepartment> for WalkToRoom {
-    fn duration(_: Task<Self>, cx: &Context<MedicalDepartment>) -> impl IntoTime {
-        cx.sample(&cx.params().walk_time)
-    }
-
-    fn on_end(walk: Task<Self>, _: &Context<MedicalDepartment>) -> impl Effects<MedicalDepartment> {
-        walk.then(Examination).carry(Self::ROOM)
-    }
-}
-
-impl ActivityRules<MedicalDepartment> for Examination {
-    fn duration(_: Task<Self>, cx: &Context<MedicalDepartment>) -> impl IntoTime {
-        cx.sample(&cx.params().examination_time)
-    }
-}
 
 impl Setup for MedicalDepartment {
     fn setup(init: &mut Init<Self>) -> Result<Self, Error> {

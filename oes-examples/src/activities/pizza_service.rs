@@ -58,19 +58,19 @@ struct Oven;
 struct Scooter;
 
 #[derive(Event, Clone, Serialize, Deserialize)]
-#[oes(exogenous)]
+#[oes(exogenous, then = TakeOrder)]
 struct Call;
 
 #[derive(Activity, Clone, Serialize, Deserialize)]
-#[oes(needs(OrderTaker))]
+#[oes(needs(OrderTaker), duration = order_time, then = MakePizza)]
 struct TakeOrder;
 
 #[derive(Activity, Clone, Serialize, Deserialize)]
-#[oes(role(pool = PizzaMaker, units = 2), role(pool = Oven))]
+#[oes(role(pool = PizzaMaker, units = 2), role(pool = Oven), duration = making_time, then = DeliverPizza)]
 struct MakePizza;
 
 #[derive(Activity, Clone, Serialize, Deserialize)]
-#[oes(needs(Scooter))]
+#[oes(needs(Scooter), duration = delivery_time)]
 struct DeliverPizza;
 
 impl Exogenous<PizzaService> for Call {
@@ -79,38 +79,6 @@ impl Exogenous<PizzaService> for Call {
             Some(rate) => rate.next(cx),
             None => Recurrence::after(cx.sample(&cx.params().interarrival)),
         }
-    }
-}
-
-impl Rule<PizzaService> for Call {
-    fn on(&self, _: &Context<PizzaService>) -> impl Effects<PizzaService> {
-        TakeOrder.plan()
-    }
-}
-
-impl ActivityRules<PizzaService> for TakeOrder {
-    fn duration(_: Task<Self>, cx: &Context<PizzaService>) -> impl IntoTime {
-        cx.sample(&cx.params().order_time)
-    }
-
-    fn on_end(order: Task<Self>, _: &Context<PizzaService>) -> impl Effects<PizzaService> {
-        order.then(MakePizza)
-    }
-}
-
-impl ActivityRules<PizzaService> for MakePizza {
-    fn duration(_: Task<Self>, cx: &Context<PizzaService>) -> impl IntoTime {
-        cx.sample(&cx.params().making_time)
-    }
-
-    fn on_end(pizza: Task<Self>, _: &Context<PizzaService>) -> impl Effects<PizzaService> {
-        pizza.then(DeliverPizza)
-    }
-}
-
-impl ActivityRules<PizzaService> for DeliverPizza {
-    fn duration(_: Task<Self>, cx: &Context<PizzaService>) -> impl IntoTime {
-        cx.sample(&cx.params().delivery_time)
     }
 }
 

@@ -5,6 +5,7 @@
 //! Arrival or ListedArrival ──▶ Service (servers)
 //! ```
 
+use oes_core::activity::TurnAway;
 use oes_core::input::{DataFile, Table};
 use oes_core::prelude::*;
 use serde::Deserializer;
@@ -26,6 +27,8 @@ pub struct DeskParams {
     pub patience: Option<Dist>,
     /// How many customers can wait. Without it, any number.
     pub waiting_room: Option<u32>,
+    /// Who is turned away from a full waiting room: newest or least_urgent.
+    pub turn_away: TurnAway,
     /// Whether a more urgent job evicts another, and how that goes on: none, resume or restart.
     pub preemption: Preemption,
     /// The number of servers over time, as a list of `{ from, servers }`.
@@ -34,7 +37,7 @@ pub struct DeskParams {
     pub shift_cycle: Option<Time>,
     /// Whether the last shift of the cycle also holds before the first, in place of `servers`.
     pub wrap_shifts: bool,
-    /// What becomes of a service whose server goes off duty: finish or interrupt.
+    /// What becomes of a service whose server goes off duty: finish, interrupt or pause.
     pub shift_end: OffDuty,
     /// A CSV file of jobs to replay in place of random arrivals, until all have left. Its columns are
     /// `arrival`, `duration` and optionally `priority` (lower first), `patience` and `servers`.
@@ -94,7 +97,7 @@ impl<'de> Deserialize<'de> for Listed {
 struct Server;
 
 #[derive(Event, Clone, Serialize, Deserialize)]
-#[oes(exogenous)]
+#[oes(every = interarrival)]
 struct Arrival;
 
 /// The arrival of the job with this position, and of those after it that come at the same time.
@@ -105,12 +108,6 @@ struct ListedArrival(usize);
 #[oes(needs(Server))]
 struct Service {
     duration: Option<f64>,
-}
-
-impl Exogenous<ServiceDesk> for Arrival {
-    fn recurrence(&self, cx: &Context<ServiceDesk>) -> Recurrence {
-        Recurrence::after(cx.sample(&cx.params().interarrival))
-    }
 }
 
 impl Rule<ServiceDesk> for Arrival {
@@ -165,6 +162,7 @@ impl Setup for ServiceDesk {
         init.activity::<Service>()
             .patience(params.patience)
             .waiting_room(params.waiting_room)
+            .turn_away(params.turn_away)
             .preemption(params.preemption);
 
         let jobs = params.jobs.as_ref().map_or(Ok(Vec::new()), read_jobs)?;

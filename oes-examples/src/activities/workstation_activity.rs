@@ -29,30 +29,12 @@ pub struct WorkstationActivity;
 struct Workstation;
 
 #[derive(Event, Clone, Serialize, Deserialize)]
-#[oes(exogenous)]
+#[oes(every = interarrival, then = Processing)]
 struct PartArrival;
 
 #[derive(Activity, Clone, Serialize, Deserialize)]
-#[oes(needs(Workstation))]
+#[oes(needs(Workstation), duration = processing_time)]
 struct Processing;
-
-impl Exogenous<WorkstationActivity> for PartArrival {
-    fn recurrence(&self, cx: &Context<WorkstationActivity>) -> Recurrence {
-        Recurrence::after(cx.sample(&cx.params().interarrival))
-    }
-}
-
-impl Rule<WorkstationActivity> for PartArrival {
-    fn on(&self, _: &Context<WorkstationActivity>) -> impl Effects<WorkstationActivity> {
-        Processing.plan()
-    }
-}
-
-impl ActivityRules<WorkstationActivity> for Processing {
-    fn duration(_: Task<Self>, cx: &Context<WorkstationActivity>) -> impl IntoTime {
-        cx.sample(&cx.params().processing_time)
-    }
-}
 
 impl Setup for WorkstationActivity {
     fn setup(init: &mut Init<Self>) -> Result<Self, Error> {

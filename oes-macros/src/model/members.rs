@@ -23,6 +23,8 @@ pub struct Members {
     /// The events that the model lists itself, without those of its activities.
     pub own_events: Vec<Type>,
     pub activities: Vec<Member>,
+    /// The object types that are the data of cases.
+    pub cases: Vec<Type>,
     pub components: Vec<Member>,
     pub inputs: Vec<Type>,
     pub outputs: Vec<Member>,
@@ -49,9 +51,14 @@ impl Members {
                 .chain(names.map(|name| parse_quote!(__oes::activity::network::#name)))
                 .collect()
         };
-        let objects =
-            numbered("object", with_nodes("objects", &["EntryNode", "ProcessingNode", "ExitNode"]), errors);
+        let cases = listed("cases");
+        let mut objects: Vec<Type> = with_nodes("objects", &["EntryNode", "ProcessingNode", "ExitNode"]);
+        objects.retain(|object| cases.iter().all(|case| type_text(case) != type_text(object)));
+        let objects = numbered("object", [objects, cases.clone()].concat(), errors);
         let activities = numbered("activity type", with_nodes("activities", &["Processing"]), errors);
+        if let Some(case) = cases.first().filter(|_| activities.is_empty()) {
+            errors.add(case.span(), "a case consists of tasks; list the model's `activities(…)` too");
+        }
         let mut own_events = [inputs.clone(), with_nodes("events", &["Entry"]), outputs.clone()].concat();
         let network = input.attributes.span("network").map(|span| {
             own_events.push(syn::parse_quote_spanned!(span=> __oes::Wake));
@@ -63,7 +70,7 @@ impl Members {
         let components = numbered("component", listed("components"), errors);
         let is_output = |member: &&Member| outputs.iter().any(|ty| type_text(ty) == type_text(&member.ty));
         let outputs = events.iter().filter(is_output).cloned().collect();
-        Self { objects, events, own_events, activities, components, inputs, outputs, network }
+        Self { objects, events, own_events, activities, cases, components, inputs, outputs, network }
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Member> {

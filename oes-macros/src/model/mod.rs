@@ -22,6 +22,7 @@ pub const DERIVE: Derive = Derive {
         ("objects", Form::Types),
         ("events", Form::Types),
         ("activities", Form::Types),
+        ("cases", Form::Types),
         ("processing_network", Form::Flag),
         ("components", Form::Types),
         ("inputs", Form::Types),

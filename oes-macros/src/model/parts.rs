@@ -14,7 +14,11 @@ pub fn items(input: &Input, members: &Members) -> TokenStream {
     let is_event = |slot| members.events.iter().any(|event| event.slot == slot);
     let parts: Vec<_> = slots
         .iter()
-        .map(|&slot| if is_event(slot.clone()) { quote!(#slot.head) } else { quote!(#slot) })
+        .map(|&slot| match slot {
+            _ if is_event(slot.clone()) => quote!(__parts.#slot.head),
+            _ if Some(slot) == engine.as_ref() => quote!(*__parts.#slot),
+            _ => quote!(__parts.#slot),
+        })
         .collect();
     let events = members.events.iter().enumerate().map(|(position, Member { slot, .. })| {
         quote!(([], #position) => ::core::result::Result::Ok(__Event::#slot(__oes::Pending::read(__stored)?)),)
@@ -29,11 +33,11 @@ pub fn items(input: &Input, members: &Members) -> TokenStream {
     });
     quote! {
         fn each_part<'a>(__parts: &'a __Parts #arguments, __visit: &mut dyn ::core::ops::FnMut(&'a dyn __oes::Part)) {
-            #(__visit(&__parts.#parts);)*
+            #(__visit(&#parts);)*
         }
 
         fn each_part_mut(__parts: &mut __Parts #arguments, __visit: &mut dyn ::core::ops::FnMut(&mut dyn __oes::Part)) {
-            #(__visit(&mut __parts.#parts);)*
+            #(__visit(&mut #parts);)*
         }
 
         fn load_parts(

@@ -11,7 +11,9 @@ pub fn expand(input: &Input, members: &Members) -> TokenStream {
     let types = types(input, members);
     let objects =
         members.objects.iter().enumerate().map(|(index, member)| has_object(input, member, index as u32));
-    let events = members.events.iter().map(|member| has_event(input, member));
+    let events = members.events.iter().enumerate().map(|(position, member)| {
+        has_event(input, member, super::activities::rule(input, members, position))
+    });
     let components = members.components.iter().map(|member| has_component(input, member));
     let network = members.network.iter().map(|Member { slot, .. }| {
         let (_, arguments, _) = input.generics.split_for_impl();
@@ -53,7 +55,7 @@ fn types(input: &Input, members: &Members) -> TokenStream {
         #derives
         pub struct __Parts #generics #conditions {
             #(#stores,)* #(#books,)* #(#instances,)* #(#network,)*
-            #(#payloads,)* #(#engine: __oes::activity::Engine,)*
+            #(#payloads,)* #(#engine: __oes::Apart<__oes::activity::Engine>,)*
             model: ::core::marker::PhantomData<fn() -> #model>,
         }
 
@@ -88,15 +90,16 @@ fn has_object(input: &Input, member: &Member, index: u32) -> TokenStream {
     input.implement(quote!(__oes::HasObject<#ty>), quote!(const INDEX: u32 = #index; #borrows))
 }
 
-fn has_event(input: &Input, member: &Member) -> TokenStream {
+/// `rule` is the body of its rule, unless that is an `impl Rule` with any recurrence.
+fn has_event(input: &Input, member: &Member, rule: Option<TokenStream>) -> TokenStream {
     let (Member { ty, slot }, borrows) = (member, borrows(input, member, "book", quote!(Book)));
     let (model, (_, arguments, _)) = (input.ty(), input.generics.split_for_impl());
     // At the listed type, so that a missing rule is reported there.
+    let rule =
+        rule.unwrap_or_else(|| quote_spanned!(ty.span()=> __oes::respond::<#model, #ty>(__event, __cx)));
     let respond = quote_spanned! {ty.span()=>
         #[inline(always)]
-        fn respond(__event: &#ty, __cx: &__oes::Context<'_, #model>) -> impl __oes::Effects<#model> {
-            __oes::respond::<#model, #ty>(__event, __cx)
-        }
+        fn respond(__event: &#ty, __cx: &__oes::Context<'_, #model>) -> impl __oes::Effects<#model> { #rule }
     };
     input.implement(
         quote!(__oes::HasEvent<#ty>),

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::matching::{Judge, Needs, Stock};
+use super::matching::{Judge, Needs, Reach};
 use crate::activity::engine::{Engine, Hold, Holds, Slot, Stage};
 
 /// Finding the fewest victims is a covering problem. After this many trials, a set from which none can be
@@ -25,13 +25,13 @@ impl Engine {
         for (role, need) in missing {
             let states = || role.pools.iter().map(|pool| &self.pools[*pool as usize]);
             let within_reach =
-                states().map(|pool| if pool.running.is_some() { pool.capacity } else { pool.free() });
+                states().map(|pool| if pool.running.is_some() { pool.capacity } else { pool.free });
             if within_reach.fold(0, u32::saturating_add) < need.min {
                 return None;
             }
             pools.extend_from_slice(&role.pools);
         }
-        let offer = |victims: &[Slot]| self.fill(slot, &needs, Stock::Now(victims), judge);
+        let offer = |victims: &[Slot]| self.fill(slot, &needs, Reach::Now(victims), judge);
         let victims =
             self.fewest(&pools, Some(self.job(slot).terms.priority), &|set| offer(set).is_some())?;
         let holds = offer(&victims)?;
@@ -43,8 +43,11 @@ impl Engine {
     pub(crate) fn interruptions(&self, position: u32) -> Vec<Eviction> {
         let pool = &self.pools[position as usize];
         let victims = if pool.individual {
-            let holders =
-                pool.members.iter().filter(|member| !member.on_duty).filter_map(|member| member.holder);
+            let holders = pool
+                .members
+                .iter()
+                .filter(|member| !member.on_duty)
+                .flat_map(|member| member.holders.iter().copied());
             let mut victims: Vec<_> =
                 holders.filter(|slot| self.job(*slot).stage == Stage::Running).collect();
             victims.sort_by_key(|slot| self.job(*slot).eviction_order(*slot));

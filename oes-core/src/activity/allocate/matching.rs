@@ -5,15 +5,15 @@
 
 use smallvec::SmallVec;
 
-use crate::activity::engine::{Engine, Hold, Holds, NONE, PoolState, Slot, StationState, Terms};
+use crate::activity::declare::Advice;
+use crate::activity::engine::{Engine, Hold, Holds, Member, NONE, PoolState, Slot, StationState, Terms};
 use crate::activity::terms::{Fit, Units};
 
-/// Asks the model how well a member of a pool fits a role of a task: `(task, role, pool, member)`.
-pub(crate) type Judge<'a> = &'a dyn Fn(Slot, u8, u32, u32) -> Fit;
+pub(crate) type Judge<'a> = &'a dyn Advice;
 
 /// Which units count as free.
 #[derive(Clone, Copy)]
-pub(crate) enum Stock<'a> {
+pub(crate) enum Reach<'a> {
     /// Those on duty that nobody holds, or one of these tasks.
     Now(&'a [Slot]),
     /// Those that nobody holds, and that shifts and repairs can still put on duty.
@@ -114,40 +114,72 @@ impl Engine {
         holds: &mut Holds,
     ) -> bool {
         holds.clear();
+        let mut is_simple = station.simple;
         for (index, role) in station.roles.iter().enumerate() {
             let need = if station.irregular == 0 { role.units } else { self.need(slot, index) };
-            let free =
-                role.pools.iter().map(|pool| self.pools[*pool as usize].free()).fold(0, u32::saturating_add);
+            let (position, pool) = (role.pools[0], &self.pools[role.pools[0] as usize]);
+            let free = if station.simple { pool.free } else { self.free_in(&role.pools) };
             if free < need.min {
                 return false;
             }
             let count = free.min(need.max);
-            if station.simple && count > 0 {
-                holds.push(Hold {
-                    pool: role.pools[0],
-                    member: NONE,
-                    count,
-                    role: index as u8,
-                    carried: false,
-                });
+            is_simple &= !pool.individual || count <= 1;
+            if is_simple && count > 0 {
+                let mut hold =
+                    Hold { pool: position, member: NONE, count, role: index as u8, carried: false };
+                if pool.individual {
+                    match best_member(pool, slot, hold, judge) {
+                        Some(member) => hold.member = member,
+                        None if need.min == 0 => continue,
+                        None => return false,
+                    }
+                }
+                holds.push(hold);
             }
         }
-        station.simple
-            || self
-                .fill(slot, &self.needs(slot), Stock::Now(&[]), judge)
-                .map(|found| *holds = found)
-                .is_some()
+        is_simple || self.offer_by_matching(slot, judge, holds)
+    }
+
+    fn free_in(&self, pools: &[u32]) -> u32 {
+        pools.iter().map(|pool| self.pools[*pool as usize].free).fold(0, u32::saturating_add)
+    }
+
+    #[inline(never)]
+    fn offer_by_matching(&self, slot: Slot, judge: Judge<'_>, holds: &mut Holds) -> bool {
+        self.fill(slot, &self.needs(slot), Reach::Now(&[]), judge).map(|found| *holds = found).is_some()
+    }
+
+    /// The task of another station that is first in line for a strict pool, if it is before this one.
+    pub(crate) fn reserver(&self, position: u32, slot: Slot) -> Option<Slot> {
+        let (pool, job) = (&self.pools[position as usize], self.job(slot));
+        let others = pool.users.iter().filter(|user| pool.strict && **user != job.station);
+        let stations = others.map(|user| &self.stations[*user as usize]).filter(|own| own.batch.is_none());
+        let wants = |head: &Slot| {
+            let mut roles = self.station_of(*head).roles.iter().enumerate();
+            roles.any(|(index, role)| role.pools.contains(&position) && self.need(*head, index).min > 0)
+        };
+        let heads =
+            stations.filter_map(StationState::head).filter(|head| self.job(*head).turn() < job.turn());
+        heads.filter(wants).min_by_key(|head| self.job(*head).turn())
     }
 
     pub(crate) fn fill(
         &self,
         slot: Slot,
         needs: &[Units],
-        stock: Stock<'_>,
+        reach: Reach<'_>,
         judge: Judge<'_>,
     ) -> Option<Holds> {
-        let judge = |role, pool, member| judge(slot, role, pool, member);
-        self.match_roles(self.station_of(slot), needs, stock, &judge).ok()
+        let judge = |role, pool, member| judge.fit(slot, role, pool, member);
+        let is_open = |pool| self.reserver(pool, slot).is_none();
+        self.match_roles(self.station_of(slot), needs, reach, &judge, &is_open).ok()
+    }
+
+    /// Whether shifts and repairs can still bring it enough units, if all fit.
+    pub(crate) fn could_fill(&self, slot: Slot, needs: &[Units]) -> bool {
+        let is_open = |pool| self.reserver(pool, slot).is_none();
+        self.match_roles(self.station_of(slot), needs, Reach::Prospect, &|_, _, _| Fit::Best, &is_open)
+            .is_ok()
     }
 
     /// The first role that the station's pools can never fill for a task on these terms, which holds `carried`.
@@ -162,7 +194,7 @@ impl Engine {
             held.fold(station.units(terms, role).min, u32::saturating_sub)
         };
         let needs: Needs = (0..station.roles.len()).map(|role| need(role).into()).collect();
-        self.match_roles(station, &needs, Stock::Whole(carried), &|_, _, _| Fit::Best).err()
+        self.match_roles(station, &needs, Reach::Whole(carried), &|_, _, _| Fit::Best, &|_| true).err()
     }
 
     /// The holds, or the role that cannot be filled.
@@ -170,21 +202,22 @@ impl Engine {
         &self,
         station: &StationState,
         needs: &[Units],
-        stock: Stock<'_>,
+        reach: Reach<'_>,
         judge: &dyn Fn(u8, u32, u32) -> Fit,
+        is_open: &dyn Fn(u32) -> bool,
     ) -> Result<Holds, usize> {
         // However the other roles choose, this many candidates leave a role enough.
         let enough = needs.iter().map(|need| need.max as usize).fold(0, usize::saturating_add);
         let mut matching = Matching::default();
         for (index, role) in station.roles.iter().enumerate().filter(|(index, _)| needs[*index].max > 0) {
-            for &pool in &role.pools {
-                if self.pools[pool as usize].individual && !matches!(stock, Stock::Whole(_)) {
+            for pool in role.pools.iter().copied().filter(|pool| is_open(*pool)) {
+                if self.pools[pool as usize].individual && !matches!(reach, Reach::Whole(_)) {
                     let judge = |member| judge(index as u8, pool, member);
-                    for (_, member) in self.best_members(pool, stock, enough, judge) {
+                    for (_, member) in self.best_members(pool, reach, enough, judge) {
                         matching.add(index, pool, member, 1);
                     }
                 } else {
-                    matching.add(index, pool, NONE, self.free_units(pool, stock));
+                    matching.add(index, pool, NONE, self.free_units(pool, reach));
                 }
             }
         }
@@ -205,18 +238,18 @@ impl Engine {
         tasks.iter().flat_map(|slot| &self.job(*slot).holds).filter(move |hold| hold.pool == pool)
     }
 
-    pub(crate) fn free_units(&self, position: u32, stock: Stock<'_>) -> u32 {
+    pub(crate) fn free_units(&self, position: u32, reach: Reach<'_>) -> u32 {
         let pool = &self.pools[position as usize];
-        match stock {
-            Stock::Now(victims) => {
+        match reach {
+            Reach::Now(victims) => {
                 let freed: u32 = self.holds_in(position, victims).map(|hold| hold.count).sum();
                 pool.capacity.saturating_sub(pool.held - freed)
             }
-            Stock::Prospect if pool.individual => prospects(pool).count() as u32,
-            Stock::Prospect => pool.prospect().saturating_sub(pool.held),
-            Stock::Whole(kept) => kept
+            Reach::Prospect if pool.individual => prospects(pool).count() as u32,
+            Reach::Prospect => pool.prospect().saturating_sub(pool.held),
+            Reach::Whole(kept) => kept
                 .iter()
-                .filter(|hold| hold.pool == position)
+                .filter(|hold| hold.pool == position && pool.more_places == 0)
                 .fold(pool.limit, |left, hold| left.saturating_sub(hold.count)),
         }
     }
@@ -225,7 +258,7 @@ impl Engine {
     fn best_members(
         &self,
         position: u32,
-        stock: Stock<'_>,
+        reach: Reach<'_>,
         enough: usize,
         judge: impl Fn(u32) -> Fit,
     ) -> SmallVec<[(f64, u32); 4]> {
@@ -242,9 +275,12 @@ impl Engine {
             }
             best >= enough
         };
-        if let Stock::Now(victims) = stock {
+        if let Reach::Now(victims) = reach {
             let freed = self.holds_in(position, victims).map(|hold| hold.member);
-            let on_duty = freed.filter(|member| pool.members[*member as usize].on_duty);
+            let on_duty = freed.filter(|member| {
+                let member = &pool.members[*member as usize];
+                member.is_open() && !member.is_idle(pool.more_places)
+            });
             pool.idle.iter(&pool.members, false).chain(on_duty).any(&mut consider);
         } else {
             prospects(pool).any(&mut consider);
@@ -257,5 +293,25 @@ impl Engine {
 
 fn prospects(pool: &PoolState) -> impl Iterator<Item = u32> {
     let members = (0..pool.prospect()).zip(&pool.members);
-    members.filter(|(_, member)| member.holder.is_none() && !member.withdrawn).map(|(position, _)| position)
+    let has_place = |member: &Member| member.holders.len() <= pool.more_places as usize && !member.withdrawn;
+    members.filter(move |(_, member)| has_place(member)).map(|(position, _)| position)
+}
+
+/// As `best_members`, for one.
+fn best_member(pool: &PoolState, slot: Slot, hold: Hold, judge: Judge<'_>) -> Option<u32> {
+    let mut best: Option<(f64, u32)> = None;
+    for member in pool.idle.iter(&pool.members, false) {
+        let (cost, is_last) = match judge.fit(slot, hold.role, hold.pool, member) {
+            Fit::Best => (f64::NEG_INFINITY, true),
+            Fit::Cost(cost) => (cost, false),
+            Fit::No => continue,
+        };
+        if best.is_none_or(|(least, _)| cost.total_cmp(&least).is_lt()) {
+            best = Some((cost, member));
+        }
+        if is_last {
+            break;
+        }
+    }
+    best.map(|(_, member)| member)
 }

@@ -1,21 +1,27 @@
 //! The event that gives resources to tasks, once all else at an instant has settled.
 
+mod choose;
 mod decide;
+mod enact;
+mod errand;
 mod eviction;
 mod matching;
+mod narrate;
 
 use decide::Decision;
-pub(super) use matching::{Judge, Stock};
+use errand::Deed;
+pub(super) use matching::{Judge, Reach};
 
 use super::declare::events::{Allocate, Phase};
 use super::declare::{
-    HasActivities, Narrator, activity_names, cancel, enter, judge, outline_change, schedule,
+    HasActivities, Narrator, activity_names, cancel, cancel_all, enter, note_case_data, outline_change,
+    schedule, schedule_all,
 };
 use super::engine::{Engine, Review, Slot};
 use super::queue::Deadlines;
 use crate::effect::{Account, Agenda, Audit, Effects, Settlement};
 use crate::model::outline::{EdgeKind, EventOutline};
-use crate::model::{Context, Error, ErrorKind, Event, Rule};
+use crate::model::{Context, Error, Event, Rule};
 use crate::state::World;
 use crate::time::Time;
 
@@ -23,11 +29,34 @@ impl<M: HasActivities> Rule<M> for Allocate {
     #[inline]
     fn on(&self, cx: &Context<'_, M>) -> impl Effects<M> {
         let engine = M::engine(&cx.world().parts);
-        let (decision, again) = engine.decide(&judge(cx));
-        let starting = if let Decision::Grant { slot, .. } = decision { Some(slot) } else { None };
-        let deadlines =
-            if again || engine.fresh.is_empty() { None } else { Some(Deadlines::new(cx, starting)) };
-        Move { decision, again, deadlines }
+        let (decision, again) = engine.decide(cx);
+        let deadlines = if again || engine.fresh.is_empty() {
+            None
+        } else {
+            Some(Deadlines::new(cx, decision.starting()))
+        };
+        let overflow = match decision {
+            Decision::Nothing | Decision::Admit(_) | Decision::Grant(..) => false,
+            _ => decision.needs_check(engine),
+        };
+        Move { decision, again, overflow, deadlines }
+    }
+}
+
+impl Decision {
+    fn starting(&self) -> &[Slot] {
+        match self {
+            Self::Grant(slot, _) => std::slice::from_ref(slot),
+            Self::Errand(errand) if let Deed::Start(party, ..) = &errand.deed => &party.tasks,
+            _ => &[],
+        }
+    }
+
+    /// Evicted tasks may crowd a waiting room, and those that leave may end a case or a join's hope.
+    fn needs_check(&self, engine: &Engine) -> bool {
+        let Self::Errand(errand) = self else { return !engine.case_types.is_empty() };
+        matches!(errand.deed, Deed::Abort(..) | Deed::Absorb(_))
+            || errand.evictions.iter().any(|victim| engine.station_of(victim.slot).room.is_some())
     }
 }
 
@@ -35,93 +64,31 @@ impl<M: HasActivities> Rule<M> for Allocate {
 struct Move {
     decision: Decision,
     again: bool,
+    overflow: bool,
     deadlines: Option<Deadlines>,
 }
 
 impl Move {
-    /// The start of a task, or its end if it resumes.
-    #[inline]
-    fn follow_up(&self, engine: &Engine, now: Time) -> Option<(Phase, Slot, Time)> {
-        let Decision::Grant { slot, .. } = self.decision else { return None };
-        let job = engine.job(slot);
-        Some(if job.started.is_none() {
-            (Phase::Start, slot, now)
-        } else {
-            (Phase::End, slot, now + job.due)
-        })
-    }
-
-    /// Evicted tasks may crowd a waiting room.
-    #[inline]
-    fn review(&self, engine: &Engine) -> Review {
-        let overflow =
-            self.decision.evictions().iter().any(|victim| engine.station_of(victim.slot).room.is_some());
-        Review { allocation: false, overflow }
-    }
-
     fn narrate(&self, mut narrator: Narrator<'_>) {
-        let (engine, now) = (narrator.engine, narrator.account.now);
-        for victim in self.decision.evictions() {
-            let is_preempted = matches!(self.decision, Decision::Grant { .. });
-            narrator.at_station(victim.slot, if is_preempted { "preempt" } else { "interrupt" });
-            narrator.holds(&engine.task_name(victim.slot), "release", &victim.holds, Some(false));
-            narrator.cancel(Phase::End, victim.slot);
-        }
-        match self.decision {
-            Decision::Nothing | Decision::Interrupt(_) => {}
-            Decision::Admit(slot) => narrator.at_station(slot, "admit"),
-            Decision::Unblock(slot) => {
-                narrator.at_station(slot, "unblock");
-                narrator.holds(&engine.task_name(slot), "release", &engine.job(slot).holds, Some(false));
-            }
-            Decision::Grant { slot, ref holds, .. } => {
-                let job = engine.job(slot);
-                let again = if engine.station_of(slot).restarts { "restart" } else { "resume" };
-                narrator.at_station(slot, if job.started.is_none() { "start" } else { again });
-                narrator.holds(&engine.task_name(slot), "acquire", holds, Some(true));
-                if job.impatient {
-                    narrator.cancel(Phase::Abandon, slot);
-                }
-            }
-        }
-        self.follow_up(engine, now).inspect(|event| narrator.follow_up(*event));
+        narrator.decision(&self.decision);
         Review { allocation: self.again, overflow: false }.narrate(&mut narrator);
         self.deadlines.iter().for_each(|deadlines| deadlines.narrate(&mut narrator));
-        self.review(engine).narrate(&mut narrator);
+        Review { allocation: false, overflow: self.overflow }.narrate(&mut narrator);
     }
 
     #[inline]
-    fn audit(&self, engine: &Engine, audit: &mut Audit<'_, '_>) -> Result<(), Error> {
-        match self.follow_up(engine, audit.now) {
-            Some((Phase::End, slot, end)) => {
-                check_resumption(engine, slot, end)?;
-                audit.follow_ups += 1;
+    fn audit(&self, audit: &mut Audit<'_, '_>) {
+        match &self.decision {
+            Decision::Grant(..) => audit.admit_immediate(1),
+            Decision::Errand(errand) => {
+                audit.follow_ups += errand.follow_ups.len();
+                audit.immediate |= errand.follow_ups.iter().any(|(_, time)| *time == audit.now);
             }
-            start => audit.admit_immediate(start.is_some().into()),
+            _ => {}
         }
-        Review { allocation: self.again, ..self.review(engine) }.count(audit);
+        Review { allocation: self.again, overflow: self.overflow }.count(audit);
         self.deadlines.iter().for_each(|deadlines| deadlines.count(audit));
-        Ok(())
     }
-}
-
-/// A task that restarts may be longer than any shift, and would keep a run going for ever.
-const MOST_RESTARTS: u32 = 100_000;
-
-fn check_resumption(engine: &Engine, slot: Slot, end: Time) -> Result<(), Error> {
-    if end == Time::MAX {
-        let message =
-            format!("{} cannot go on: it would end past the range of the clock", engine.task_name(slot));
-        return Err(Error::new(ErrorKind::Time, message).with_help("choose a larger time unit"));
-    }
-    if engine.job(slot).restarts > MOST_RESTARTS {
-        let (task, duration) = (engine.task_name(slot), engine.job(slot).duration);
-        return Err(Error::model(format!("{task} has restarted {MOST_RESTARTS} times without completing"))
-            .with_help(format!(
-                "its duration of {duration} must fit between two interruptions; or let it resume"
-            )));
-    }
-    Ok(())
 }
 
 fn outline_moves(outline: &mut EventOutline, activities: &[String]) {
@@ -149,41 +116,32 @@ impl<M: HasActivities> Effects<M> for Move {
     }
 
     #[inline(always)]
-    fn check<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
-        self.audit(M::engine(&world.parts), audit)
+    fn check<'a>(&'a self, _: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
+        self.audit(audit);
+        Ok(())
     }
 
     #[inline(always)]
     fn settle(&mut self, world: &mut World<M>, settlement: &mut Settlement) {
-        for victim in self.decision.evictions() {
-            settlement.cancelled += cancel(world, Phase::End, victim.slot);
-        }
-        if let Decision::Grant { slot, .. } = self.decision
-            && M::engine(&world.parts).job(slot).impatient
-        {
-            settlement.cancelled += cancel(world, Phase::Abandon, slot);
-        }
+        settlement.cancelled += match self.decision {
+            Decision::Grant(slot, _) if M::engine(&world.parts).job(slot).impatient => {
+                cancel(world, Phase::Abandon, slot)
+            }
+            Decision::Errand(ref errand) => cancel_all(world, &errand.cancels),
+            _ => 0,
+        };
     }
 
     #[inline(always)]
     fn commit<A: Agenda<M> + ?Sized>(&mut self, world: &mut World<M>, now: Time, agenda: &mut A) {
-        self.make(world, now, agenda);
-    }
-}
-
-impl Move {
-    #[inline(always)]
-    fn make<M: HasActivities>(
-        &self,
-        world: &mut World<M>,
-        now: Time,
-        agenda: &mut (impl Agenda<M> + ?Sized),
-    ) {
-        let engine = M::engine_mut(&mut world.parts);
-        let (follow_up, review) = (self.follow_up(engine, now), self.review(engine));
-        engine.enact(&self.decision, now);
-        if let Some(event) = follow_up {
-            schedule(world, event, now, agenda);
+        M::engine_mut(&mut world.parts).enact(&self.decision, self.again, now);
+        match self.decision {
+            Decision::Grant(slot, _) => schedule(world, (Phase::Start, slot, now), now, agenda),
+            Decision::Errand(ref errand) => {
+                note_case_data(world);
+                schedule_all(world, &errand.follow_ups, now, agenda.erased());
+            }
+            _ => {}
         }
         // It continues finite work, which the Zeno limit treats leniently.
         if self.again
@@ -192,8 +150,9 @@ impl Move {
             agenda.push_again(priority, event);
         }
         if let Some(deadlines) = &self.deadlines {
-            deadlines.set(world, now, agenda.erased());
+            let timers = deadlines.set(M::engine_mut(&mut world.parts), now);
+            schedule_all(world, &timers, now, agenda.erased());
         }
-        review.schedule(world, now, agenda);
+        Review { allocation: false, overflow: self.overflow }.schedule(world, now, agenda);
     }
 }

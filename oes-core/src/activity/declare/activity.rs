@@ -11,7 +11,8 @@ use crate::activity::engine::{Origin, ResourceType};
 use crate::activity::terms::Units;
 use crate::model::outline::FieldOutline;
 
-/// A type of activity: a struct of what each task carries. Derive it, and give it [`ActivityRules`](super::ActivityRules).
+/// A type of activity: a struct of what each task carries. Derive it, and give it a duration: by an attribute, or
+/// in its [`ActivityRules`](super::ActivityRules).
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an activity type",
     note = "add `#[derive(Activity, Clone, Serialize, Deserialize)]` to `{Self}`"
@@ -22,6 +23,15 @@ pub trait Activity: Clone + Serialize + DeserializeOwned + Send + Sync + 'static
     fn plan(self) -> Plan<Self> {
         Plan::new(self, Origin::NewCase)
     }
+
+    /// `Self` if the attribute `duration` is given, else `()`.
+    #[doc(hidden)]
+    type StatedDuration;
+    #[doc(hidden)]
+    const STATES_DURATION: bool;
+    /// `Self` if the attribute `then` is given, else `()`.
+    #[doc(hidden)]
+    type StatedSuccessor;
 
     #[doc(hidden)]
     fn type_name() -> String;
@@ -74,12 +84,8 @@ pub trait Needs<T>: Activity {
 pub struct Declared {
     pub(crate) name: fn() -> String,
     pub(crate) roles: fn() -> Vec<RoleInfo>,
-}
-
-impl Declared {
-    pub const fn of<A: Activity>() -> Self {
-        Self { name: A::type_name, roles: A::roles }
-    }
+    pub(crate) has_setup: bool,
+    pub(crate) dispatches: bool,
 }
 
 /// A role as its attribute declares it.

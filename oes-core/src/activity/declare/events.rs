@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use serde::{Deserialize, Serialize};
 
 use super::activity::{Activity, RoleInfo};
-use super::handles::Pool;
+use super::handles::{Pool, Station};
 use crate::activity::engine::{Engine, Slot};
 use crate::model::outline::{ActivityOutline, EdgeKind, EventOutline, FieldOutline};
 use crate::model::{Caused, Event, RawId};
@@ -66,7 +66,7 @@ impl BySlot {
 }
 
 macro_rules! task_events {
-    ($($Name:ident: $priority:expr, $Ticket:ty, $Values:ty;)*) => {$(
+    ($($Name:ident: $priority:expr, $Ticket:ty, $Values:ty, $is_rare:expr;)*) => {$(
         #[doc(hidden)]
         #[derive(Debug, Clone, Serialize, Deserialize)]
         #[serde(bound = "", transparent)]
@@ -85,6 +85,7 @@ macro_rules! task_events {
 
         impl<A: Activity> Event for $Name<A> {
             const PRIORITY: i32 = $priority;
+            const IS_RARE: bool = $is_rare;
             type Ticket = $Ticket;
             type Values = $Values;
             type Coalescer = Off;
@@ -107,19 +108,19 @@ macro_rules! task_events {
 }
 
 task_events! {
-    Start: 0, (), Off;
-    End: 0, u64, BySlot;
-    Abandon: ALLOCATION + 1, u64, BySlot;
-    Reject: 0, (), Off;
+    Start: 0, (), Off, false;
+    End: 0, u64, BySlot, false;
+    Abandon: ALLOCATION + 1, u64, BySlot, true;
+    Reject: 0, (), Off, true;
 }
 
 macro_rules! cancellable_by_slot {
-    ($($Name:ident)*) => {$(
-        impl<A> Values<$Name<A>> for BySlot {
+    ($([$($A:ident)?] $Name:ty),*) => {$(
+        impl<$($A)?> Values<$Name> for BySlot {
             const ON: bool = true;
 
             #[inline]
-            fn insert(&mut self, event: &$Name<A>, ticket: u64) {
+            fn insert(&mut self, event: &$Name, ticket: u64) {
                 match self.0.get_mut(event.slot as usize) {
                     Some(own) => *own = ticket,
                     None => self.extend(event.slot, ticket),
@@ -127,39 +128,40 @@ macro_rules! cancellable_by_slot {
             }
 
             #[inline]
-            fn remove(&mut self, event: &$Name<A>) {
+            fn remove(&mut self, event: &$Name) {
                 self.cancel(event);
             }
 
             #[inline]
-            fn cancel(&mut self, event: &$Name<A>) -> usize {
+            fn cancel(&mut self, event: &$Name) -> usize {
                 self.0.get_mut(event.slot as usize).map_or(0, |ticket| usize::from(std::mem::take(ticket) != 0))
             }
 
-            fn count(&self, event: &$Name<A>) -> usize {
+            fn count(&self, event: &$Name) -> usize {
                 self.0.get(event.slot as usize).map_or(0, |ticket| usize::from(*ticket != 0))
             }
 
             #[inline]
-            fn is_live(&self, event: &$Name<A>, ticket: u64) -> bool {
+            fn is_live(&self, event: &$Name, ticket: u64) -> bool {
                 self.0.get(event.slot as usize) == Some(&ticket)
             }
         }
     )*};
 }
-cancellable_by_slot!(End Abandon);
+cancellable_by_slot!([A] End<A>, [A] Abandon<A>, [] BatchTimeout);
 
 /// Declares the event types that serve all activities.
 macro_rules! shared_events {
-    ($($(#[$doc:meta])* $Name:ident$(($($Field:ty),*))?: $priority:expr, $Coalescer:ty, $background:expr;)*) => {$(
+    ($($(#[$doc:meta])* $Name:ident$(($($(#[$meta:meta])* $Field:ty),*))?: $priority:expr, $Coalescer:ty, $background:expr;)*) => {$(
         $(#[$doc])*
         #[doc(hidden)]
-        #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
-        pub struct $Name$(($(pub(crate) $Field),*))?;
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+        pub struct $Name$(($($(#[$meta])* pub(crate) $Field),*))?;
 
         impl Event for $Name {
             const PRIORITY: i32 = $priority;
             const BACKGROUND: bool = $background;
+            const IS_RARE: bool = $priority != ALLOCATION;
             type Ticket = ();
             type Values = Off;
             type Coalescer = $Coalescer;
@@ -173,6 +175,12 @@ macro_rules! shared_events {
             fn outline(outline: &mut EventOutline) {
                 outline.activity = Some(ActivityOutline::default());
             }
+
+            fn arguments(&self, names: &dyn Names) -> Vec<Value> {
+                let mut arguments = Value::parts_of(self, names);
+                arguments.pop_if(|outage| *outage == Value::Integer(0));
+                arguments
+            }
         }
     )*};
 }
@@ -181,9 +189,49 @@ shared_events! {
     Allocate: ALLOCATION, Once, false;
     QueueCheck: ALLOCATION + 2, Once, false;
     ShiftChange(Pool<()>): 0, Off, true;
-    /// Units are numbered from 1.
-    UnitFailure(Pool<()>, u32): 0, Off, true;
-    UnitRepair(Pool<()>, u32): 0, Off, true;
+    /// Units are numbered from 1. The pool's outages are numbered from 0, which traces leave out.
+    UnitFailure(Pool<()>, u32, #[serde(default)] u32): 0, Off, true;
+    UnitRepair(Pool<()>, u32, #[serde(default)] u32): 0, Off, true;
+}
+
+/// The longest wait for a batch is over at the station with this position.
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct BatchTimeout {
+    pub(crate) slot: u32,
+}
+
+impl Event for BatchTimeout {
+    const PRIORITY: i32 = 0;
+    const IS_RARE: bool = true;
+    type Ticket = u64;
+    type Values = BySlot;
+    type Coalescer = Off;
+    type Schedule = Off;
+    type Origin = Caused;
+
+    // No type of a model can have this name.
+    fn type_name() -> String {
+        "Batch::Timeout".to_owned()
+    }
+
+    fn outline(outline: &mut EventOutline) {
+        outline.activity = Some(ActivityOutline::default());
+    }
+
+    fn arguments(&self, names: &dyn Names) -> Vec<Value> {
+        vec![Value::of(&Station::<()>::new(self.slot), names)]
+    }
+}
+
+/// An event that the engine schedules or cancels.
+#[derive(Clone, Copy)]
+pub(crate) enum Timer {
+    Task(Phase, Slot),
+    Batch(u32),
+    /// A pool, a unit from 0, and an outage.
+    Failure(u32, u32, u32),
+    Repair(u32, u32, u32),
 }
 
 /// Coalesces the events of a type that has one value and never a delay: whether one is pending.

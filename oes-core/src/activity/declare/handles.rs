@@ -1,4 +1,4 @@
-//! References to pools, stations and cases, which variables, objects and events can keep.
+//! References to pools, stations, stocks and cases, which variables, objects and events can keep.
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::activity::engine::{PoolState, StationState};
+use crate::activity::engine::{PoolState, StationState, StockState};
 use crate::model::{Error, RawId};
 
 /// The tasks that follow from one first task. Cases are numbered from 1 in the order of their planning.
@@ -87,6 +87,41 @@ handle! {
     /// [`Init::station`](crate::model::Init::station).
     Station<A>, StationState
 }
+
+handle! {
+    /// Refers to a store of objects of the type `T`; see [`Init::store`](crate::model::Init::store).
+    Store<T>, StockState
+}
+
+/// Refers to a stock of an amount; see [`Init::stock`](crate::model::Init::stock).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Stock(pub(crate) Store<()>);
+
+/// A [`Stock`] or a [`Store`].
+#[diagnostic::on_unimplemented(message = "`{Self}` is not a `Stock` or a `Store`")]
+pub trait Supply: Copy {
+    #[doc(hidden)]
+    fn position(self) -> u32;
+}
+
+impl Supply for Stock {
+    #[inline]
+    fn position(self) -> u32 {
+        self.0.index
+    }
+}
+
+impl<T> Supply for Store<T> {
+    #[inline]
+    fn position(self) -> u32 {
+        self.index
+    }
+}
+
+/// The resource type of a station's [own pool](crate::activity::StationSetup::servers).
+#[derive(Debug)]
+pub struct Server(());
 
 #[cold]
 pub(crate) fn foreign(what: &str) -> Error {

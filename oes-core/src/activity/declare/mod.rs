@@ -1,6 +1,7 @@
 //! What a model declares and its rules see, and the way between a model's types and the engine.
 
 mod activity;
+mod conduct;
 pub(super) mod events;
 mod handles;
 mod host;
@@ -12,13 +13,17 @@ mod rules;
 mod task;
 
 pub use activity::{Activity, Declared, Needs, Role, RoleInfo};
-pub use handles::{Case, Pool, Station};
-pub use host::{HasActivities, HasActivity, Kind, describe};
+pub use conduct::{Conduct, Rules, StatedDuration, StatedSuccessor, WithoutRules, durations};
+pub use handles::{Case, Pool, Server, Station, Stock, Store, Supply};
+pub use host::{CaseKind, HasActivities, HasActivity, HasCase, Kind, describe};
 pub use payloads::Payloads;
 pub use request::Plan;
 pub use rules::ActivityRules;
-pub use task::{Candidate, Task};
+pub use task::{Candidate, Item, Task};
 
 pub(super) use handles::foreign;
-pub(super) use host::{Draws, activity_names, cancel, enter, judge, schedule, stream_of, task_in};
+pub(super) use host::{
+    Advice, Draws, activity_names, cancel, cancel_all, enter, note_case_data, schedule, schedule_all,
+    stream_of, task_in, turn_to,
+};
 pub(super) use narrator::{Narrator, outline_change};

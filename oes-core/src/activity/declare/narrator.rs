@@ -1,6 +1,7 @@
 //! How traces show the engine's changes.
 
-use super::events::Phase;
+use super::events::{BatchTimeout, Timer, UnitFailure, UnitRepair};
+use super::handles::Pool;
 use super::host::HasActivities;
 use crate::activity::engine::{Engine, Hold, Slot};
 use crate::effect::{Account, ChangeRecord, EventRecord, Mark, Operation, Place, TimedEvent};
@@ -41,6 +42,34 @@ impl<'a> Narrator<'a> {
         self.memo(slot, 2)
     }
 
+    /// 1 if the task's last rule has let its case go on.
+    pub(crate) fn continued(&mut self, slot: Slot) -> &mut u64 {
+        self.memo(slot, 3)
+    }
+
+    /// 1 if the task has left, in the events described so far.
+    pub(crate) fn gone(&mut self, slot: Slot) -> &mut u64 {
+        self.memo(slot, 4)
+    }
+
+    /// A task leaves with these units. What a batch shares goes to a member that stays.
+    pub(crate) fn release(&mut self, slot: Slot, holds: &[Hold]) {
+        let (engine, task) = (self.engine, self.engine.task_name(slot));
+        *self.gone(slot) = 1;
+        let heir = engine.heir_of(slot, &mut |other| *self.gone(other) == 0);
+        let (shared, own): (Vec<_>, Vec<_>) = holds.iter().partition(|hold| heir.is_some() && !hold.carried);
+        self.holds(&task, "release", &own, Some(false));
+        if let Some(heir) = heir {
+            self.marks(&task, &shared, false);
+            self.holds(&engine.task_name(heir), "take_over", &shared, Some(true));
+        }
+    }
+
+    /// `name.verb(arguments)`, for a pool or a stock.
+    pub(crate) fn at(&mut self, name: &str, verb: &'static str, arguments: Vec<Value>) {
+        self.change(format!("{}{name}", self.engine.prefix), verb, arguments);
+    }
+
     /// `object.verb(arguments)`
     pub(crate) fn change(&mut self, object: String, verb: &'static str, arguments: Vec<Value>) {
         let change = ChangeRecord::new(self.names, Some(object), None, Operation::Other(verb), arguments);
@@ -49,8 +78,7 @@ impl<'a> Narrator<'a> {
 
     /// `station.verb(Task#1)`
     pub(crate) fn at_station(&mut self, slot: Slot, verb: &'static str) {
-        let station = format!("{}{}", self.engine.prefix, self.engine.station_of(slot).name);
-        self.change(station, verb, vec![Value::Object(self.engine.task_name(slot))]);
+        self.at(&self.engine.station_of(slot).name, verb, vec![Value::Object(self.engine.task_name(slot))]);
     }
 
     /// `Task#1.verb(resources)`, if there are any, with a bar that begins or ends for each.
@@ -67,20 +95,29 @@ impl<'a> Narrator<'a> {
         self.account.outcome.marks.extend(holds.iter().map(mark));
     }
 
-    pub(crate) fn event(&self, phase: Phase, slot: Slot) -> EventRecord {
-        EventRecord {
-            instance: path_of(self.names).to_owned(),
-            name: phase.event_name(&self.engine.station_of(slot).type_name),
-            arguments: vec![Value::Object(self.engine.task_name(slot))],
+    fn event(&self, timer: Timer) -> EventRecord {
+        match timer {
+            Timer::Task(phase, slot) => EventRecord {
+                instance: path_of(self.names).to_owned(),
+                name: phase.event_name(&self.engine.station_of(slot).type_name),
+                arguments: vec![Value::Object(self.engine.task_name(slot))],
+            },
+            Timer::Batch(slot) => EventRecord::new(&BatchTimeout { slot }, self.names),
+            Timer::Failure(pool, unit, outage) => {
+                EventRecord::new(&UnitFailure(Pool::new(pool), unit + 1, outage), self.names)
+            }
+            Timer::Repair(pool, unit, outage) => {
+                EventRecord::new(&UnitRepair(Pool::new(pool), unit + 1, outage), self.names)
+            }
         }
     }
 
-    pub(crate) fn follow_up(&mut self, (phase, slot, time): (Phase, Slot, Time)) {
-        self.account.outcome.follow_ups.push(TimedEvent { event: self.event(phase, slot), time });
+    pub(crate) fn follow_up(&mut self, timer: Timer, time: Time) {
+        self.account.outcome.follow_ups.push(TimedEvent { event: self.event(timer), time });
     }
 
-    pub(crate) fn cancel(&mut self, phase: Phase, slot: Slot) {
-        self.account.outcome.cancels.push(self.event(phase, slot));
+    pub(crate) fn cancel(&mut self, timer: Timer) {
+        self.account.outcome.cancels.push(self.event(timer));
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::activity::Activity;
 use crate::activity::engine::Slot;
+use crate::encoding::Encoded;
 use crate::model::Model;
 use crate::state::{Load, Part, SavedWorld};
 
@@ -43,6 +44,10 @@ fn section(activity: fn() -> String) -> String {
     format!("tasks {}", activity())
 }
 
+fn stored(saved: &SavedWorld, activity: fn() -> String) -> Result<Vec<Encoded>, String> {
+    saved.section(&section(activity))?.of_version(1)?.decode()
+}
+
 impl<A: Activity> Part for Payloads<A> {
     fn save(&self, saved: &mut SavedWorld) -> Result<(), String> {
         saved.add(section(A::type_name), 1, &self.0)
@@ -51,7 +56,9 @@ impl<A: Activity> Part for Payloads<A> {
 
 impl<M: Model, A: Activity> Load<M> for Payloads<A> {
     fn load(&mut self, saved: &SavedWorld, _: &M::Params) -> Result<(), String> {
-        self.0 = saved.section(&section(A::type_name))?.of_version(1)?.decode()?;
+        for fields in &*stored(saved, A::type_name)? {
+            self.0.push(fields.decode()?);
+        }
         Ok(())
     }
 }

@@ -1,39 +1,51 @@
 //! What the rules of an activity see of a task.
 
+use std::any::TypeId;
 use std::fmt;
 use std::ops::Deref;
 
 use super::activity::{Activity, Role};
-use super::handles::{Case, Pool, Station};
+use super::handles::{Case, Pool, Station, Store};
+use super::host::{HasActivity, task_in};
 use super::request::Plan;
-use crate::activity::engine::{Engine, Hold, Job, Origin, Slot};
+use crate::activity::engine::{Engine, File, Hold, Job, Member, NONE, Origin, Slot};
 use crate::activity::terms::TaskOutcome;
-use crate::model::{Error, Id, Object};
+use crate::model::{Context, Error, Id, Object, RawId};
+use crate::state::short_type_name;
 use crate::time::Time;
 
 /// A planned activity, with its case and its resources. It dereferences to the activity's own fields.
 pub struct Task<'a, A> {
     pub(super) fields: &'a A,
-    pub(super) engine: &'a Engine,
-    pub(super) slot: Slot,
+    pub(crate) engine: &'a Engine,
+    pub(crate) slot: Slot,
     /// How it ends, if this is its last rule.
-    pub(super) outcome: Option<TaskOutcome>,
+    pub(crate) outcome: Option<TaskOutcome>,
 }
 
 impl<'a, A: Activity> Task<'a, A> {
     #[inline]
-    fn job(&self) -> &'a Job {
+    pub(crate) fn job(&self) -> &'a Job {
         self.engine.job(self.slot)
     }
 
     /// Plans a successor in the same case, with the same priority.
     #[inline]
     pub fn then<B: Activity>(&self, successor: B) -> Plan<B, A> {
-        let origin = self.outcome.map_or(Origin::Case(self.job().case), |end| Origin::After(self.slot, end));
-        Plan::new(successor, origin).priority(self.priority())
+        Plan::new(successor, self.origin()).priority(self.priority())
+    }
+
+    /// That of its successors.
+    #[inline]
+    pub(crate) fn origin(&self) -> Origin {
+        self.outcome.map_or_else(
+            || Origin::Beside(self.job().case, Some(self.job().station)),
+            |end| Origin::After(self.slot, end),
+        )
     }
 
     /// The case to which it belongs.
+    #[inline]
     pub fn case(&self) -> Case {
         Case(self.job().case)
     }
@@ -61,28 +73,54 @@ impl<'a, A: Activity> Task<'a, A> {
 
     /// How many units it holds in a role, from whichever pools.
     pub fn units<T>(&self, role: Role<A, T>) -> u32 {
-        self.job().units_in(role.index.into())
+        self.engine.holds_of(self.slot).filter(|hold| hold.role == role.index).map(|hold| hold.count).sum()
     }
 
     /// How many units of one pool it holds, in whichever roles.
     pub fn units_from<T>(&self, pool: Pool<T>) -> u32 {
-        self.job().holds.iter().filter(|hold| hold.pool == pool.index).map(|hold| hold.count).sum()
+        self.engine.holds_of(self.slot).filter(|hold| hold.pool == pool.index).map(|hold| hold.count).sum()
     }
 
     /// The individuals that it holds in a role, without stand-ins of other types.
     pub fn individuals<T: Object>(&self, role: Role<A, T>) -> impl Iterator<Item = Id<T>> + use<'a, A, T> {
         let (engine, slot) = (self.engine, self.slot);
-        let in_role = self.job().holds.iter().filter(move |hold| hold.role == role.index);
+        let in_role = engine.holds_of(slot).filter(move |hold| hold.role == role.index);
         in_role.filter_map(move |hold| Candidate::holding(engine, slot, hold)?.of(role))
     }
 
     /// The individuals of one pool that it holds, in whichever roles.
     pub fn individuals_from<T: Object>(&self, pool: Pool<T>) -> impl Iterator<Item = Id<T>> + use<'a, A, T> {
         let (engine, slot) = (self.engine, self.slot);
-        self.job()
-            .holds
-            .iter()
-            .filter_map(move |hold| Candidate::holding(engine, slot, hold)?.member_of(pool))
+        engine.holds_of(slot).filter_map(move |hold| Candidate::holding(engine, slot, hold)?.member_of(pool))
+    }
+
+    /// The items that it has taken from a store.
+    pub fn items<T: Object>(&self, store: Store<T>) -> impl Iterator<Item = Id<T>> + use<'a, A, T> {
+        let items = self.engine.annex(self.slot).items.iter();
+        items.filter(move |(own, _)| *own == store.index).map(|(_, item)| Id::from_raw(item.object))
+    }
+
+    /// The data of its case. If that has none of this type, the step fails with an error that says so.
+    #[inline]
+    pub fn data<T: Object>(&self) -> Id<T> {
+        let type_name = std::any::type_name::<T>();
+        let id = self
+            .engine
+            .annex(self.slot)
+            .file
+            .filter(|id| self.engine.case_types[id.0 as usize].data == Some(TypeId::of::<T>()));
+        let file = id.and_then(|id| self.engine.file(id));
+        Id::from_raw(file.map_or_else(|| no_data(self.engine, self.slot, type_name).raise(), File::data))
+    }
+
+    /// The tasks that run with it as one batch, itself included, in the order in which they were chosen.
+    pub fn batch<M: HasActivity<A>>(
+        &self,
+        cx: &Context<'a, M>,
+    ) -> impl ExactSizeIterator<Item = Self> + use<'a, A, M> {
+        let (world, slot, members) = (cx.world(), self.slot, self.engine.batch_of(self.slot));
+        let count = members.map_or(1, <[_]>::len);
+        (0..count).map(move |position| task_in(world, members.map_or(slot, |all| all[position]), None))
     }
 
     /// The first individual that it holds in a role. If there is none, the step fails with an error that
@@ -105,6 +143,14 @@ fn no_individual(engine: &Engine, slot: Slot, role: u8) -> Error {
         "make the pool with `init.individuals`; use `task.individuals(role)` where the role can be \
              empty or filled by a stand-in",
     )
+}
+
+#[cold]
+fn no_data(engine: &Engine, slot: Slot, type_name: &str) -> Error {
+    let (task, name) = (engine.task_name(slot), short_type_name(type_name));
+    Error::model(format!("the case of {task} has no {name} as its data")).with_help(format!(
+        "open it with `cx.open({name} {{ … }}).then(plan)`, and let it go on with `task.then`"
+    ))
 }
 
 impl<A> Clone for Task<'_, A> {
@@ -141,28 +187,58 @@ pub struct Candidate<'a> {
 }
 
 impl<'a> Candidate<'a> {
+    #[inline]
     fn holding(engine: &'a Engine, slot: Slot, hold: &Hold) -> Option<Self> {
         hold.member().map(|_| Self { engine, slot, role: hold.role, pool: hold.pool, member: hold.member })
     }
 
-    fn id<T: Object>(self) -> Id<T> {
-        Id::from_raw(self.engine.pools[self.pool as usize].members[self.member as usize].object)
+    /// The first individual among the units that a task would get, or else that it carries.
+    #[inline]
+    pub(crate) fn first_in(engine: &'a Engine, slot: Slot, holds: &[Hold]) -> Self {
+        let found =
+            holds.iter().chain(&engine.job(slot).holds).find_map(|hold| Self::holding(engine, slot, hold));
+        found.unwrap_or(Self { engine, slot, role: 0, pool: NONE, member: NONE })
+    }
+
+    #[inline]
+    fn member(self) -> Option<&'a Member> {
+        self.engine.pools.get(self.pool as usize)?.members.get(self.member as usize)
+    }
+
+    #[inline]
+    fn id<T: Object>(self) -> Option<Id<T>> {
+        self.member().map(|member| member.object).filter(|object| *object != RawId::NONE).map(Id::from_raw)
     }
 
     /// The individual, if it is a candidate for this role and no stand-in of another type.
     pub fn of<A: Activity, T: Object>(self, role: Role<A, T>) -> Option<Id<T>> {
+        let id = self.id().filter(|_| role.index == self.role)?;
         let kind = self.engine.station_of(self.slot).roles[usize::from(self.role)].kind;
-        (role.index == self.role && self.engine.pools[self.pool as usize].kind == kind).then(|| self.id())
+        (self.engine.pools[self.pool as usize].kind == kind).then_some(id)
     }
 
     /// The individual, if it belongs to this pool.
     pub fn member_of<T: Object>(self, pool: Pool<T>) -> Option<Id<T>> {
-        (pool.index == self.pool).then(|| self.id())
+        self.id().filter(|_| pool.index == self.pool)
     }
 }
 
 impl fmt::Debug for Candidate<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.engine.pools[self.pool as usize].members[self.member as usize].name)
+        f.write_str(self.member().map_or("nobody", |member| &member.name))
+    }
+}
+
+/// An object in a store that a task could take; see [`ActivityRules::accepts`](super::ActivityRules::accepts).
+#[derive(Debug, Clone, Copy)]
+pub struct Item {
+    pub(crate) store: u32,
+    pub(crate) object: RawId,
+}
+
+impl Item {
+    /// The object, if it lies in this store.
+    pub fn of<T: Object>(self, store: Store<T>) -> Option<Id<T>> {
+        (store.index == self.store).then(|| Id::from_raw(self.object))
     }
 }

@@ -2,7 +2,8 @@
 
 use crate::activity::declare::events::Allocate;
 use crate::activity::declare::{HasActivities, Narrator, Pool, foreign, outline_change};
-use crate::activity::engine::{Engine, Review};
+use crate::activity::engine::{Chore, Engine, PoolState, Review};
+use crate::activity::outage::Cause;
 use crate::effect::{
     Account, Agenda, Audit, ChangeRecord, Effects, Explain, Footprint, Op, Operation, Place,
 };
@@ -13,9 +14,10 @@ use crate::time::Time;
 
 /// Tells the claims on pools from those on the objects of a store.
 const POOLS: u64 = 2 << 32;
+const SPEEDS: u64 = 4 << 32;
 const ALLOCATION: Review = Review { allocation: true, overflow: false };
 
-/// A change to the units that a pool has on duty; see [`Pool::change_capacity`] and [`Pool::take_out`].
+/// A change to the units that a pool has on duty, or to their speed; see [`Pool::change_capacity`] and [`Pool::take_out`].
 #[derive(Debug, Clone)]
 #[must_use = "a change does nothing unless a rule returns it"]
 pub struct DutyChange {
@@ -28,10 +30,21 @@ pub struct DutyChange {
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Change {
     Shift(u32),
-    Spell(u32, &'static str),
+    /// A unit from 1, one of its outages, and what happens to it.
+    Outage(u32, u32, Turn),
+    Speed(AnyId, f64),
     Add(i32),
     Withdraw(AnyId, bool),
     Reconsider,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Turn {
+    Fail,
+    FallDue,
+    /// It has not worked as long as was expected.
+    Endure,
+    Repair,
 }
 
 impl<T> Pool<T> {
@@ -60,11 +73,24 @@ impl<T: Object> Pool<T> {
         self.change(Change::Withdraw((std::any::type_name::<T>(), Id::raw(individual)), false))
     }
 
+    /// Sets how fast an individual works: at 2, a task takes half its duration, and at 0 it stands still. Running
+    /// tasks go on at the new speed. Two speeds for one individual in one step conflict.
+    pub fn set_speed(self, individual: Id<T>, speed: f64) -> DutyChange {
+        self.change(Change::Speed((std::any::type_name::<T>(), Id::raw(individual)), speed))
+    }
+
     /// Has waiting tasks ask again how well its individuals [fit](crate::activity::ActivityRules::fit), once
     /// this instant has settled.
     pub fn reconsider(self) -> DutyChange {
         self.change(Change::Reconsider)
     }
+}
+
+fn position_in(pool: &PoolState, id: RawId) -> Result<u32, Error> {
+    pool.positions.get(&id).copied().ok_or_else(|| {
+        Error::model(format!("the pool `{}` has no individual with the number {}", pool.name, id.number()))
+            .with_help("use the pool that the individual was put in; a counted pool has `change_capacity`")
+    })
 }
 
 impl DutyChange {
@@ -94,18 +120,18 @@ impl DutyChange {
                     names,
                 )
             }
+            Change::Speed((_, id), speed) => {
+                if !(speed.is_finite() && *speed >= 0.0) {
+                    return Err(Error::model(format!(
+                        "a speed is a finite number, zero or more, and {speed} is not"
+                    )));
+                }
+                let place = place(position_in(pool, *id)? + 1);
+                audit.claim(Place { store: place.store ^ SPEEDS, ..place }, Op::Assign(speed), self, names)
+            }
             Change::Withdraw(object @ (_, id), out) => {
-                let position = pool.positions.get(id).ok_or_else(|| {
-                    Error::model(format!(
-                        "the pool `{}` has no individual with the number {}",
-                        pool.name,
-                        id.number()
-                    ))
-                    .with_help(
-                        "use the pool that the individual was put in; a counted pool has `change_capacity`",
-                    )
-                })?;
-                if !out && names.world().is_some_and(|world| !world.holds(*object)) {
+                let position = position_in(pool, *id)?;
+                if !out && names.world().is_some_and(|world| world.fields_of(*object).is_none()) {
                     let name = names.name(object.0, *id);
                     return Err(Error::new(
                         ErrorKind::Destroyed,
@@ -114,7 +140,7 @@ impl DutyChange {
                 }
                 audit.claim(place(position + 1), Op::Assign(out), self, names)
             }
-            Change::Shift(_) | Change::Spell(..) | Change::Reconsider => Ok(()),
+            Change::Shift(_) | Change::Outage(..) | Change::Reconsider => Ok(()),
         }
     }
 
@@ -135,11 +161,30 @@ impl DutyChange {
                 pool.shifts_begun += 1;
                 pool.restaff(size, 0, now);
             }
-            Change::Spell(unit, _) => pool.end_spell(unit as usize - 1, now),
+            Change::Outage(unit, outage, turn) => {
+                let (unit, outage) = (unit as usize - 1, outage as usize);
+                match turn {
+                    Turn::Fail => pool.end_spell(outage, unit, now),
+                    Turn::FallDue => pool.fall_due(outage, unit, now),
+                    Turn::Endure => pool.members[unit].condition.wear[outage].is_watched = false,
+                    Turn::Repair => {
+                        pool.end_spell(outage, unit, now);
+                        if pool.outages[outage].plan.cause == Cause::BusyTime {
+                            pool.renew(engine.key, outage, unit, pool.outages[outage].spells[unit], now);
+                        }
+                    }
+                }
+                engine.chores.extend(pool.is_tended().then_some(Chore::Tend(self.pool, unit as u32)));
+            }
+            Change::Speed((_, id), speed) => {
+                pool.members[pool.positions[&id] as usize].condition.speed = Some(speed);
+                (pool.has_speeds, engine.is_paced) = (true, true);
+            }
             Change::Add(by) => pool.restaff(pool.size, by.into(), now),
             Change::Withdraw((_, id), out) => pool.withdraw(pool.positions[&id] as usize, out, now),
             Change::Reconsider => {}
         }
+        engine.follow_duty(self.pool);
     }
 
     fn narrate(&self, mut narrator: Narrator<'_>) {
@@ -155,7 +200,18 @@ impl Explain for DutyChange {
         let (pool, prefix) = (&Engine::of(names).pools[self.pool as usize], names.prefix());
         let (verb, argument) = match self.change {
             Change::Shift(size) => ("begin_shift", Some(Value::Integer(size.into()))),
-            Change::Spell(unit, verb) => {
+            Change::Speed((type_name, id), speed) => {
+                let arguments = vec![Value::Object(names.name(type_name, id)), Value::Float(speed)];
+                let object = Some(format!("{prefix}{}", pool.name));
+                return ChangeRecord::new(names, object, None, Operation::Other("set_speed"), arguments);
+            }
+            Change::Outage(unit, _, turn) => {
+                let verb = match turn {
+                    Turn::Fail => "fail",
+                    Turn::FallDue => "fall_due",
+                    Turn::Endure => "endure",
+                    Turn::Repair => "repair",
+                };
                 let member = pool
                     .members
                     .get(unit as usize - 1)
@@ -175,6 +231,10 @@ impl Explain for DutyChange {
     fn refusal(&self, _: Place, names: &dyn Names) -> Option<Error> {
         let pool = &Engine::of(names).pools[self.pool as usize];
         Some(match self.change {
+            Change::Speed((type_name, id), _) => Error::new(
+                ErrorKind::Conflict,
+                format!("conflict on {}: it is given two speeds", names.name(type_name, id)),
+            ),
             Change::Withdraw((type_name, id), _) => Error::new(
                 ErrorKind::Conflict,
                 format!(

@@ -26,6 +26,19 @@ pub(crate) struct Tracks {
     pub(crate) lost: Vec<u32>,
     /// The branches that completed without a successor, and have not come back.
     pub(crate) away: u32,
+    /// The joins that have gone on, and absorb the branches that are still to come.
+    #[serde(default)]
+    pub(crate) spent: Vec<(u32, JoinProgress)>,
+}
+
+/// The branches that have reached a join.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct JoinProgress {
+    pub(crate) count: u32,
+    /// A bit for each, if they are named.
+    pub(crate) named: u64,
+    /// How many more there are.
+    pub(crate) missing: u32,
 }
 
 impl Branches {
@@ -54,13 +67,27 @@ impl Branches {
     pub(crate) fn leave(&mut self, case: u64, station: u32, completed: bool, continued: bool) {
         let Some(tracks) = self.cases.get_mut(&case) else { return };
         tracks.live = tracks.live.saturating_sub(1);
-        tracks.lost.extend((!completed && !continued).then_some(station));
+        match tracks.spent.last_mut() {
+            _ if completed || continued => {}
+            // A join that has gone on does not miss it.
+            Some((_, progress)) if progress.missing > 1 => {
+                (progress.count, progress.missing) = (progress.count + 1, progress.missing - 1);
+            }
+            Some(_) => _ = tracks.spent.pop(),
+            None => tracks.lost.push(station),
+        }
         tracks.away = tracks.away.saturating_add((completed && !continued).into());
         self.settle(case);
     }
 
+    /// Drops what is known of a case that is over.
+    pub(crate) fn forget(&mut self, case: u64) {
+        self.cases.remove(&case);
+        self.dormant.remove(&case);
+    }
+
     fn settle(&mut self, case: u64) {
-        let Some(&Tracks { live: 0, ref lost, away }) = self.cases.get(&case) else { return };
+        let Some(&Tracks { live: 0, ref lost, away, .. }) = self.cases.get(&case) else { return };
         let lost = !lost.is_empty();
         self.hopeless.extend(lost.then_some(case));
         // A lone branch that comes back misses no other.

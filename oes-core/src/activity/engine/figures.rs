@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::pool::{Load, Usage};
+use super::pool::Usage;
 use super::station::{Counts, Figures};
 use super::{Engine, PoolState, StationState};
 use crate::stats::{Collector, Counter, Level, Statistics, Tally, Window};
@@ -29,6 +29,7 @@ impl Collector for Counts {
             ("preempted", self.preempted),
         ];
         counts.into_iter().for_each(|(figure, count)| out.insert(format!("{prefix}{figure}"), count as f64));
+        out.insert_addition(format!("{prefix}aborted"), self.aborted as f64);
     }
 
     fn reset(&mut self, _: Time) {
@@ -38,16 +39,15 @@ impl Collector for Counts {
 
 impl Collector for PoolState {
     fn report(&self, _: &str, _: &str, window: Window, out: &mut Statistics) {
-        report_usage(&self.name, self.usage, self.load(), window, out);
+        self.report_usage(None, window, out);
         out.insert_level(format!("{}.held", self.name), self.in_use().into());
-        for member in &self.members {
-            report_usage(&member.name, member.usage, member.load(), window, out);
-        }
+        (0..self.members.len()).for_each(|member| self.report_usage(Some(member), window, out));
     }
 
     fn reset(&mut self, now: Time) {
         self.usage = Usage { since: now, ..Usage::default() };
         self.members.iter_mut().for_each(|member| member.usage = self.usage);
+        self.forget_setups(now);
     }
 }
 
@@ -61,23 +61,51 @@ fn report_station(station: &StationState, window: Window, out: &mut Statistics) 
     {
         out.insert(format!("{name}.{figure}"), f64::from(count));
     }
-    let collectors: [(_, &dyn Collector); 3] = [
+    let mut spread: Vec<(_, &dyn Collector)> = vec![
         ("waiting_time", &figures.waiting_time),
         ("cycle_time", &figures.cycle_time),
         ("queue_length", &figures.queue_length),
     ];
-    for (figure, collector) in collectors {
-        out.add_row("times and queues", format!("{name}.{figure}"));
-        collector.report(&format!("{name}."), figure, window, out);
+    for (figure, tally) in [("setup_time", &figures.setup_time), ("batch_size", &figures.batch_size)] {
+        tally.as_ref().inspect(|tally| spread.push((figure, *tally)));
+    }
+    report_spread(&format!("{name}."), &spread, window, out);
+}
+
+/// Reports tallies and levels as rows of one table.
+pub(super) fn report_spread(
+    prefix: &str,
+    all: &[(&str, &dyn Collector)],
+    window: Window,
+    out: &mut Statistics,
+) {
+    for (figure, collector) in all {
+        out.add_row("times and queues", format!("{prefix}{figure}"));
+        collector.report(prefix, figure, window, out);
     }
 }
 
-fn report_usage(name: &str, mut usage: Usage, load: Load, window: Window, out: &mut Statistics) {
-    usage.advance(window.end, load);
-    out.add_row("pool", name.to_owned());
-    out.insert(format!("{name}.utilization"), usage.busy / usage.on_duty);
-    out.insert(format!("{name}.overtime"), usage.overtime / Time::from(1).ticks() as f64);
-    out.insert(format!("{name}.blocked"), usage.blocked / usage.on_duty);
+impl PoolState {
+    /// The figures of one individual, or of all units.
+    fn report_usage(&self, member: Option<usize>, window: Window, out: &mut Statistics) {
+        let (name, mut usage, load, units) = match member.map(|member| &self.members[member]) {
+            Some(member) => (&member.name, member.usage, member.load(), 1),
+            None => (&self.name, self.usage, self.load(), self.limit),
+        };
+        usage.advance(window.end, load);
+        out.add_row("pool", name.to_owned());
+        out.insert(format!("{name}.utilization"), usage.busy / usage.on_duty);
+        let overtime = if self.pauses { 0.0 } else { usage.overtime };
+        out.insert(format!("{name}.overtime"), overtime / Time::from(1).ticks() as f64);
+        out.insert(format!("{name}.blocked"), usage.blocked / usage.on_duty);
+        if let Some(ticks) = self.time_in_setups(member, window.end) {
+            out.insert(format!("{name}.setup"), ticks / usage.on_duty);
+        }
+        if self.is_tended() {
+            let all = f64::from(units) * (window.end - window.start).ticks() as f64;
+            out.insert(format!("{name}.availability"), usage.on_duty / all);
+        }
+    }
 }
 
 impl Engine {
@@ -89,7 +117,9 @@ impl Engine {
             flow.time_in_system.report("", "time_in_system", window, out);
             flow.work_in_progress.report("", "work_in_progress", window, out);
         }
+        self.case_types.iter().for_each(|cases| cases.report(window, out));
         self.stations.iter().for_each(|station| report_station(station, window, out));
+        self.stocks.iter().for_each(|stock| stock.report(window, out));
         self.pools.iter().for_each(|pool| pool.report("", "", window, out));
     }
 
@@ -99,10 +129,14 @@ impl Engine {
             all.into_iter().for_each(&mut *visit);
         }
         for station in &mut self.stations {
-            let Figures { counts, queue_length, waiting_time, cycle_time } = &mut station.figures;
-            let all: [&mut dyn Collector; 4] = [counts, queue_length, waiting_time, cycle_time];
+            let Figures { counts, queue_length, waiting_time, cycle_time, setup_time, batch_size } =
+                &mut station.figures;
+            let all: [&mut dyn Collector; 6] =
+                [counts, queue_length, waiting_time, cycle_time, setup_time, batch_size];
             all.into_iter().for_each(&mut *visit);
         }
         self.pools.iter_mut().for_each(|pool| visit(pool));
+        self.case_types.iter_mut().for_each(|cases| cases.each_collector(visit));
+        self.stocks.iter_mut().for_each(|stock| stock.each_collector(visit));
     }
 }

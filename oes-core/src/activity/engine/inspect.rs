@@ -1,6 +1,7 @@
 //! Pools, stations and tasks as the objects that traces and the tie check see.
 
-use super::{Engine, PoolState, Slot, Stage};
+use super::stock::number;
+use super::{Delivery, Engine, PoolState, Slot, Stage, StockState, StoredItem};
 use crate::encoding::AnyValue;
 use crate::sorting::Arrange;
 use crate::state::{Names, ObjectState, Value};
@@ -31,6 +32,16 @@ impl Engine {
             let fields = vec![("queue", Value::List(queue.collect()))];
             out.push(state(format!("{}{}", self.prefix, station.name), "Station", fields));
         }
+        for stock in &self.stocks {
+            let items = stock.items.iter().map(|item| Value::Object(self.item_name(stock, item, names)));
+            let (object_type, content) = match stock.item_type {
+                Some(_) => ("Store", ("items", Value::List(items.collect()))),
+                None => ("Stock", ("level", Value::Float(number(stock.level)))),
+            };
+            let waiting = stock.deliveries.iter().map(|delivery| self.delivery_value(stock, delivery, names));
+            let fields = vec![content, ("waiting_puts", Value::List(waiting.collect()))];
+            out.push(state(format!("{}{}", self.prefix, stock.name), object_type, fields));
+        }
         let mut slots: Vec<_> = self.slots().collect();
         slots.arrange_by_key(|slot| (self.job(*slot).case, self.job(*slot).order));
         for slot in slots {
@@ -41,11 +52,23 @@ impl Engine {
         }
     }
 
+    pub(crate) fn item_name(&self, store: &StockState, item: &StoredItem, names: &dyn Names) -> String {
+        let type_name = self.object_types.get(store.item_type.unwrap_or_default() as usize);
+        names.name(type_name.map_or("", |name| name()), item.object)
+    }
+
+    pub(crate) fn delivery_value(&self, stock: &StockState, delivery: &Delivery, names: &dyn Names) -> Value {
+        match &delivery.item {
+            Some(item) => Value::Object(self.item_name(stock, item, names)),
+            None => Value::Float(number(delivery.amount)),
+        }
+    }
+
     fn pool_fields(&self, pool: &PoolState) -> Vec<(&'static str, Value)> {
         let mut fields = vec![
             ("capacity", count(pool.capacity)),
             ("held", count(pool.in_use())),
-            ("free", count(pool.free())),
+            ("free", count(pool.free)),
         ];
         if pool.individual {
             let name = |member: u32| format!("{}{}", self.prefix, pool.members[member as usize].name);
@@ -59,6 +82,7 @@ impl Engine {
         let job = self.job(slot);
         let stage = match job.stage {
             Stage::Joining => "Joining",
+            Stage::Running if self.annex(slot).speed == 0.0 => "Paused",
             Stage::Running => "InProgress",
             Stage::Blocked => "Blocked",
             Stage::Waiting | Stage::Gone => "Waiting",

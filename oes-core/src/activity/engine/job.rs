@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::list::{Link, Linked, NONE};
+use super::station::BatchLimits;
+use super::stock::{Amount, Demand, ONE};
 use crate::activity::terms::Units;
 use crate::time::Time;
 
@@ -52,6 +54,17 @@ pub(crate) struct Terms {
     pub(crate) patience: Option<Time>,
     /// The roles whose units differ from the station's.
     pub(crate) units: SmallVec<[(u8, Units); 1]>,
+    pub(crate) extras: Option<Box<Extras>>,
+}
+
+/// The terms that concern stocks and batches.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Extras {
+    pub(crate) demands: Vec<Demand>,
+    /// The fingerprint of its batch key.
+    pub(crate) key: u64,
+    pub(crate) size: Option<Amount>,
+    pub(crate) limits: Option<BatchLimits>,
 }
 
 #[derive(Clone, Default)]
@@ -92,7 +105,25 @@ pub(crate) struct Job {
 /// Sorts running tasks as they are evicted: the least urgent first, and then the latest started.
 pub(crate) type EvictionOrder = (Reverse<i32>, Reverse<u64>, Slot);
 
+/// An integer that sorts as the float does.
+#[inline]
+pub(crate) fn rank_bits(rank: f64) -> i64 {
+    // Adding zero makes one rank of both zeros. Negative floats sort backwards by their bits.
+    let bits = (rank + 0.0).to_bits() as i64;
+    if bits < 0 { bits ^ i64::MAX } else { bits }
+}
+
 impl Terms {
+    pub(crate) fn extras_mut(&mut self) -> &mut Extras {
+        self.extras.get_or_insert_default()
+    }
+
+    /// Its batch key, and how much of a batch it fills.
+    #[inline]
+    pub(crate) fn key_and_size(&self) -> (u64, Amount) {
+        self.extras.as_ref().map_or((0, ONE), |extras| (extras.key, extras.size.unwrap_or(ONE)))
+    }
+
     /// The patience, if the clock has one so long.
     pub(crate) fn deadline_after(&self) -> Option<Time> {
         self.patience.filter(|patience| *patience < Time::MAX)
@@ -113,6 +144,12 @@ impl Job {
             .iter()
             .filter(|hold| usize::from(hold.role) == role)
             .fold(0, |sum, hold| sum.saturating_add(hold.count))
+    }
+
+    /// Its place among the tasks of all stations.
+    #[inline]
+    pub(crate) fn turn(&self) -> (i32, u64) {
+        (self.terms.priority, self.order)
     }
 
     #[inline]

@@ -3,7 +3,10 @@
 //!
 //! Nothing here is generic over the model or knows of events.
 
+mod annex;
+mod attention;
 mod branches;
+mod cases;
 mod figures;
 mod inspect;
 mod job;
@@ -11,25 +14,35 @@ mod journal;
 mod list;
 mod pool;
 mod request;
+mod setups;
 mod slots;
 mod station;
+pub(crate) mod stock;
+mod wear;
 
 use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use branches::{Branches, Tracks};
+pub(crate) use annex::Annex;
+pub(crate) use attention::Chore;
+pub(crate) use branches::{Branches, JoinProgress, Tracks};
+pub(crate) use cases::{CaseFigures, CaseType, File, FileId};
 pub(crate) use figures::Flow;
 pub(crate) use inspect::named_fields;
-pub(crate) use job::{Hold, Holds, Job, Slot, Stage, Terms};
+pub(crate) use job::{Extras, Hold, Holds, Job, Slot, Stage, Terms, rank_bits};
 use journal::Journal;
 pub(crate) use list::NONE;
 pub(crate) use pool::{Member, PoolState, Usage};
 pub(crate) use request::{Origin, Request, Review};
+pub(crate) use setups::Setups;
 pub use station::ResourceType;
-pub(crate) use station::{Figures, RoleState, StationState};
+pub(crate) use station::{BatchLimits, Figures, RoleState, StationState, batch_limits};
+pub(crate) use stock::{Amount, Delivery, Demand, StockState, StoredItem};
+pub(crate) use wear::{Condition, OutageState, Wear};
 
-use crate::model::RawId;
+use crate::apart::discard;
+use crate::model::{Error, RawId};
 use crate::random::Key;
 use crate::state::Names;
 use crate::time::Time;
@@ -43,18 +56,44 @@ pub struct Engine {
     pub(crate) prefix: String,
     pub(crate) pools: Vec<PoolState>,
     pub(crate) stations: Vec<StationState>,
+    pub(crate) stocks: Vec<StockState>,
+    pub(crate) case_types: Vec<CaseType>,
+    /// What `std::any::type_name` calls each of the model's object types.
+    pub(crate) object_types: &'static [fn() -> &'static str],
+    /// For each activity, its stations.
+    pub(crate) stations_of: Vec<Vec<u32>>,
     /// For each activity, the station of the tasks that name none.
     pub(crate) homes: Vec<Option<u32>>,
+    /// The stations with a waiting room.
+    pub(crate) with_rooms: Vec<u32>,
     pub(crate) has_doors: bool,
+    /// Whether a station has a longest wait for its batches.
+    pub(crate) has_alarms: bool,
+    /// Whether a start can leave more to do elsewhere than at its own station.
+    pub(crate) has_aftermath: bool,
     pub(crate) has_joins: bool,
     pub(crate) has_interrupts: bool,
     pub(crate) has_preemption: bool,
+    /// Whether tasks have set-ups or batches, or units have speeds, pauses or wear.
+    pub(crate) is_paced: bool,
     /// No individual has a later id.
     pub(crate) last_member: Option<RawId>,
 
     pub(crate) jobs: Vec<Job>,
+    pub(crate) annexes: Vec<Annex>,
     pub(crate) free_slots: Vec<Slot>,
+    /// The tasks of each batch, in order. An empty one is listed in `free_batches`.
+    pub(crate) batches: Vec<Vec<Slot>>,
+    pub(crate) free_batches: Vec<u32>,
     pub(crate) cases: u64,
+    pub(crate) cases_with_data: u64,
+    /// The open cases with data, by number.
+    pub(crate) files: FxHashMap<u64, FileId>,
+    /// Those that close when the instant is over, unless they go on.
+    pub(crate) closing: Vec<FileId>,
+    pub(crate) chores: VecDeque<Chore>,
+    /// No task can start at any other station.
+    pub(crate) alerts: Vec<u32>,
     pub(crate) planned: u64,
     pub(crate) starts: u64,
     /// The changes of duty since a task was last planned or started.
@@ -67,10 +106,12 @@ pub struct Engine {
     /// By case and station.
     pub(crate) joins: BTreeMap<(u64, u32), Slot>,
     /// While a step is applied: how many branches each join will have, and what they carry.
-    pub(crate) arriving: FxHashMap<(u64, u32), (u32, Holds)>,
+    pub(crate) arriving: FxHashMap<(u64, u32), (JoinProgress, Holds)>,
     /// Kept only if there are joins.
     pub(crate) branches: Branches,
 
+    /// The first setting that the set-up has got wrong.
+    pub(crate) setup_mistake: Option<Error>,
     /// When the first task was planned.
     pub(crate) opening: Option<Time>,
     /// The figures of a processing network.
@@ -100,10 +141,17 @@ macro_rules! compiled_once {
 compiled_once! {
     key task_limit prefix pools stations homes has_doors has_joins has_interrupts
     has_preemption last_member jobs free_slots cases planned starts fruitless_changes fresh
-    unblocked joins arriving branches opening flow journal
+    unblocked joins arriving branches opening flow journal stocks case_types stations_of is_paced
+    annexes batches free_batches cases_with_data files closing chores alerts setup_mistake has_alarms has_aftermath object_types with_rooms
 }
 
+discard!(Engine);
+
 impl Engine {
+    pub(crate) fn refuse_setting(&mut self, mistake: Error) {
+        self.setup_mistake.get_or_insert(mistake);
+    }
+
     /// The engine of the world that `names` describes.
     pub(crate) fn of(names: &dyn Names) -> &Self {
         names
@@ -122,11 +170,14 @@ impl Engine {
         &self.stations[self.job(slot).station as usize]
     }
 
-    /// Whether a task waits that could use what this one holds.
+    /// Whether a task or a repair waits for what this one holds.
     #[inline]
     pub(crate) fn is_awaited(&self, slot: Slot) -> bool {
-        let mut users = self.job(slot).holds.iter().flat_map(|hold| &self.pools[hold.pool as usize].users);
-        users.any(|station| self.stations[*station as usize].waiting > 0)
+        self.job(slot).holds.iter().any(|hold| {
+            let pool = &self.pools[hold.pool as usize];
+            pool.users.iter().any(|station| self.stations[*station as usize].waiting > 0)
+                || hold.member().is_some_and(|member| !pool.members[member].condition.due.is_empty())
+        })
     }
 
     /// As `Examination#3`, where 3 is the case.

@@ -3,13 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 use super::job::{EvictionOrder, Hold, Slot};
 use super::list::{Link, Linked, List};
+use super::setups::Setups;
 use super::station::ResourceType;
+use super::wear::{Condition, OutageState};
 use crate::activity::terms::Shift;
 use crate::model::RawId;
-use crate::random::Dist;
 use crate::time::Time;
 
 #[derive(Clone, Default)]
@@ -27,11 +29,15 @@ pub(crate) struct PoolState {
     pub(crate) shifts: Vec<Shift>,
     pub(crate) cycle: Option<Time>,
     pub(crate) shifts_begun: u64,
-    /// The time to a unit's failure, and that of its repair.
-    pub(crate) failures: Option<(Dist, Dist)>,
-    /// For each unit, the number of its failures and repairs.
-    pub(crate) spells: Vec<u64>,
+    pub(crate) outages: Vec<OutageState>,
     pub(crate) interrupts: bool,
+    pub(crate) pauses: bool,
+    pub(crate) has_speeds: bool,
+    pub(crate) strict: bool,
+    /// How many tasks an individual takes beyond one.
+    pub(crate) more_places: u32,
+    /// Kept only if a station with set-ups uses it.
+    pub(crate) setups: Option<Setups>,
     /// The stations whose roles list it.
     pub(crate) users: Vec<u32>,
 
@@ -51,21 +57,26 @@ pub(crate) struct PoolState {
     pub(crate) held: u32,
     pub(crate) held_off_duty: u32,
     pub(crate) blocked: u32,
+    /// The units that a task could take.
+    pub(crate) free: u32,
     pub(crate) usage: Usage,
 }
 
 #[derive(Clone)]
 pub(crate) struct Member {
     pub(crate) name: String,
+    /// `RawId::NONE` for a unit of a counted pool that is told apart for its outages.
     pub(crate) object: RawId,
-    pub(crate) holder: Option<Slot>,
+    pub(crate) holders: SmallVec<[Slot; 2]>,
     pub(crate) on_duty: bool,
     pub(crate) withdrawn: bool,
     /// What `withdrawn` will be once the step is over.
     pub(crate) excused: bool,
-    pub(crate) blocked: bool,
+    /// How many of its holders are blocked.
+    blocked: u32,
     link: Link,
     pub(crate) usage: Usage,
+    pub(crate) condition: Condition,
 }
 
 /// Units × ticks, up to `since`.
@@ -84,28 +95,52 @@ pub(crate) type Load = [u32; 4];
 impl Usage {
     #[inline]
     pub(crate) fn advance(&mut self, now: Time, [on_duty, busy, overtime, blocked]: Load) {
+        if now == self.since {
+            return;
+        }
         let ticks = (now.ticks() - self.since.ticks()) as f64;
         self.since = now;
         self.on_duty += f64::from(on_duty) * ticks;
         self.busy += f64::from(busy) * ticks;
-        self.overtime += f64::from(overtime) * ticks;
-        self.blocked += f64::from(blocked) * ticks;
+        if overtime | blocked != 0 {
+            self.overtime += f64::from(overtime) * ticks;
+            self.blocked += f64::from(blocked) * ticks;
+        }
     }
 }
 
 impl Member {
     pub(crate) fn new(name: String, object: RawId) -> Self {
-        let (holder, on_duty, withdrawn, blocked, link, usage) = Default::default();
-        Self { name, object, holder, on_duty, withdrawn, excused: withdrawn, blocked, link, usage }
+        let (holders, on_duty, withdrawn, blocked, link, usage, condition) = Default::default();
+        Self {
+            name,
+            object,
+            holders,
+            on_duty,
+            withdrawn,
+            excused: withdrawn,
+            blocked,
+            link,
+            usage,
+            condition,
+        }
     }
 
+    #[inline]
     pub(crate) fn load(&self) -> Load {
-        let (on_duty, held) = (self.on_duty, self.holder.is_some());
-        [on_duty, on_duty && held, !on_duty && held, on_duty && self.blocked].map(u32::from)
+        let (on_duty, held) = (self.on_duty, !self.holders.is_empty());
+        [on_duty, on_duty && held, !on_duty && held, on_duty && self.blocked > 0].map(u32::from)
     }
 
-    pub(crate) fn is_idle(&self) -> bool {
-        self.on_duty && self.holder.is_none()
+    /// Whether it takes work when it has a place.
+    #[inline]
+    pub(crate) fn is_open(&self) -> bool {
+        self.on_duty && self.condition.due.is_empty()
+    }
+
+    #[inline]
+    pub(crate) fn is_idle(&self, more_places: u32) -> bool {
+        self.is_open() && self.holders.len() <= more_places as usize
     }
 }
 
@@ -120,11 +155,6 @@ impl Linked<0> for Member {
 }
 
 impl PoolState {
-    #[inline]
-    pub(crate) fn free(&self) -> u32 {
-        self.capacity.saturating_sub(self.held)
-    }
-
     pub(crate) fn in_use(&self) -> u32 {
         self.held + self.held_off_duty
     }
@@ -145,48 +175,80 @@ impl PoolState {
         self.usage.advance(now, self.load());
     }
 
-    /// Changes a member, and keeps the pool's sums and its idle list true.
-    fn update(&mut self, position: usize, change: impl FnOnce(&mut Member)) {
+    /// Changes a member, and keeps the pool's sums and its idle list true. One that takes a task goes to the back.
+    #[inline]
+    pub(crate) fn update(&mut self, position: usize, now: Time, change: impl FnOnce(&mut Member)) {
+        self.advance(now);
         let member = &mut self.members[position];
-        let (before, was_idle) = (member.load(), member.is_idle());
-        member.usage.advance(self.usage.since, before);
+        let (before, was_idle, tasks) =
+            (member.load(), member.is_idle(self.more_places), member.holders.len());
+        member.usage.advance(now, before);
         change(member);
-        let (after, is_idle) = (member.load(), member.is_idle());
+        let (after, is_idle) = (member.load(), member.is_idle(self.more_places));
+        let stays = was_idle && is_idle && member.holders.len() <= tasks;
         let sums = [&mut self.capacity, &mut self.held, &mut self.held_off_duty, &mut self.blocked];
         for (index, sum) in sums.into_iter().enumerate() {
             *sum = *sum + after[index] - before[index];
         }
-        match (was_idle, is_idle) {
-            (true, false) => self.idle.remove(&mut self.members, position as u32),
-            (false, true) => self.idle.push(&mut self.members, position as u32),
-            _ => {}
+        self.free = self.free + u32::from(is_idle) - u32::from(was_idle);
+        if was_idle && !stays {
+            self.idle.remove(&mut self.members, position as u32);
         }
+        if is_idle && !stays {
+            self.idle.push(&mut self.members, position as u32);
+        }
+    }
+
+    /// Changes the units of a counted pool.
+    #[inline]
+    fn recount(&mut self, now: Time, change: impl FnOnce(&mut Self)) {
+        self.advance(now);
+        change(self);
+        self.free = self.capacity.saturating_sub(self.held);
     }
 
     #[inline]
     pub(crate) fn take(&mut self, hold: &Hold, holder: Slot, now: Time) {
-        self.advance(now);
         match hold.member() {
-            None => self.held += hold.count,
-            Some(member) => self.update(member, |member| member.holder = Some(holder)),
+            None => self.recount(now, |pool| pool.held += hold.count),
+            Some(member) => self.seat(member, holder, now),
         }
     }
 
+    #[inline(never)]
+    fn seat(&mut self, member: usize, holder: Slot, now: Time) {
+        self.update(member, now, |member| member.holders.push(holder));
+    }
+
     #[inline]
-    pub(crate) fn give_back(&mut self, hold: &Hold, now: Time) {
-        self.advance(now);
+    pub(crate) fn give_back(&mut self, hold: &Hold, holder: Slot, now: Time) {
         match hold.member() {
-            None => self.held -= hold.count,
-            Some(member) => self.update(member, |member| member.holder = None),
+            None => self.recount(now, |pool| pool.held -= hold.count),
+            Some(member) => self.unseat(member, holder, now),
+        }
+    }
+
+    #[inline(never)]
+    fn unseat(&mut self, member: usize, holder: Slot, now: Time) {
+        self.update(member, now, |Member { holders, .. }| {
+            holders.iter().position(|own| *own == holder).map(|position| holders.swap_remove(position));
+        });
+    }
+
+    /// Passes units from one task to another, without their coming free.
+    pub(crate) fn pass(&mut self, hold: &Hold, from: Slot, to: Slot) {
+        let mut holders = hold.member().map(|member| &mut self.members[member].holders).into_iter().flatten();
+        if let Some(holder) = holders.find(|holder| **holder == from) {
+            *holder = to;
         }
     }
 
     pub(crate) fn set_blocked(&mut self, hold: &Hold, blocked: bool, now: Time) {
-        self.advance(now);
+        let change =
+            |count: &mut u32| *count = if blocked { *count + hold.count } else { *count - hold.count };
         match hold.member() {
-            None if blocked => self.blocked += hold.count,
-            None => self.blocked -= hold.count,
-            Some(member) => self.update(member, |member| member.blocked = blocked),
+            None => self.recount(now, |pool| change(&mut pool.blocked)),
+            Some(member) => self.update(member, now, |member| change(&mut member.blocked)),
         }
     }
 
@@ -195,13 +257,9 @@ impl PoolState {
         (i64::from(size) + self.added).clamp(0, self.limit.into()) as u32
     }
 
-    pub(crate) fn has_failed(&self, unit: usize) -> bool {
-        self.spells.get(unit).is_some_and(|spells| spells % 2 == 1)
-    }
-
-    fn update_duty(&mut self, unit: usize) {
+    fn update_duty(&mut self, unit: usize, now: Time) {
         let works = unit < self.staffed(self.size) as usize && !self.has_failed(unit);
-        self.update(unit, |member| member.on_duty = works && !member.withdrawn);
+        self.update(unit, now, |member| member.on_duty = works && !member.withdrawn);
     }
 
     /// Sets the size of the shift, and adds to what rules have added.
@@ -211,28 +269,29 @@ impl PoolState {
         (self.size, self.added) = (size, self.added.saturating_add(more));
         let after = self.staffed(size) as usize;
         if self.individual {
-            (before.min(after)..before.max(after)).for_each(|unit| self.update_duty(unit));
+            (before.min(after)..before.max(after)).for_each(|unit| self.update_duty(unit, now));
         } else {
-            let failed = (0..after.min(self.spells.len())).filter(|unit| self.has_failed(*unit)).count();
-            self.capacity = (after - failed) as u32;
+            let fallible = if self.outages.is_empty() { 0 } else { after };
+            let failed = (0..fallible).filter(|unit| self.has_failed(*unit)).count();
+            self.recount(now, |pool| pool.capacity = (after - failed) as u32);
         }
     }
 
-    /// Breaks a unit that works, or mends one that is broken.
-    pub(crate) fn end_spell(&mut self, unit: usize, now: Time) {
+    /// Begins a unit's repair, or ends it.
+    pub(crate) fn end_spell(&mut self, outage: usize, unit: usize, now: Time) {
         self.advance(now);
-        self.spells[unit] += 1;
+        self.outages[outage].spells[unit] += 1;
         if self.individual {
-            self.update_duty(unit);
+            self.update_duty(unit, now);
         } else if unit < self.staffed(self.size) as usize {
-            self.capacity = if self.has_failed(unit) { self.capacity - 1 } else { self.capacity + 1 };
+            let capacity = if self.has_failed(unit) { self.capacity - 1 } else { self.capacity + 1 };
+            self.recount(now, |pool| pool.capacity = capacity);
         }
     }
 
     pub(crate) fn withdraw(&mut self, unit: usize, withdrawn: bool, now: Time) {
-        self.advance(now);
         self.members[unit].withdrawn = withdrawn;
-        self.update_duty(unit);
+        self.update_duty(unit, now);
     }
 
     /// The beginning and size of the shift that follows `begun` others, if there is one.

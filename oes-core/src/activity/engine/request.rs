@@ -12,7 +12,10 @@ pub(crate) enum Origin {
     NewCase,
     /// The case that the plan before it has opened.
     LatestCase,
+    /// A branch that comes back from a plain event.
     Case(u64),
+    /// A further branch of a case, perhaps from a task that goes on at this station.
+    Beside(u64, Option<u32>),
     /// The last rule of another task.
     After(Slot, TaskOutcome),
 }

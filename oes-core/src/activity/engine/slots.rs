@@ -1,6 +1,7 @@
 //! The slots of tasks, and what the tasks in them hold.
 
-use super::{Engine, Job, Slot, Stage};
+use super::{Annex, Chore, Engine, Hold, Job, Slot, Stage};
+use crate::activity::outage::Cause;
 use crate::time::Time;
 
 impl Engine {
@@ -54,14 +55,74 @@ impl Engine {
         }
     }
 
+    #[inline]
+    pub(crate) fn give_back(&mut self, hold: &Hold, holder: Slot, now: Time) {
+        let pool = &mut self.pools[hold.pool as usize];
+        pool.give_back(hold, holder, now);
+        if hold.member().is_some_and(|member| !pool.members[member].condition.due.is_empty()) {
+            self.chores.push_back(Chore::Tend(hold.pool, hold.member));
+        }
+        self.alert_users(hold.pool);
+    }
+
     /// Releases all that a task holds, and frees its slot.
     #[inline]
     pub(crate) fn remove(&mut self, slot: Slot, now: Time) {
+        if self.has_annex(slot) {
+            self.vacate_annex(slot, now);
+        }
+        for position in 0..self.job(slot).holds.len() {
+            self.give_back(&{ self.job(slot).holds[position] }, slot, now);
+        }
         let job = &mut self.jobs[slot as usize];
-        job.holds.iter().for_each(|hold| self.pools[hold.pool as usize].give_back(hold, now));
         job.holds.clear();
         job.stage = Stage::Gone;
         self.free_slots.push(slot);
+    }
+
+    #[inline(never)]
+    fn vacate_annex(&mut self, slot: Slot, now: Time) {
+        if let Some(heir) = self.heir_of(slot, &mut |_| true) {
+            self.hand_over(slot, heir, now);
+        }
+        let Annex { file, batch, .. } = std::mem::replace(&mut self.annexes[slot as usize], Annex::BLANK);
+        if let Some(batch) = batch {
+            let members = &mut self.batches[batch as usize];
+            if members.last() == Some(&slot) {
+                _ = members.pop()
+            } else {
+                members.retain(|member| *member != slot)
+            }
+            self.free_batches.extend(members.is_empty().then_some(batch));
+        }
+        self.update_file(file, |file| file.tasks.retain(|task| *task != slot));
+    }
+
+    /// The member that takes over the units of a batch when this one leaves, among those that `stay`.
+    pub(crate) fn heir_of(&self, slot: Slot, stays: &mut dyn FnMut(Slot) -> bool) -> Option<Slot> {
+        let (holder, others) = self.batch_of(slot)?.split_last()?;
+        others.iter().rev().copied().filter(|_| *holder == slot).find(|other| stays(*other))
+    }
+
+    fn hand_over(&mut self, slot: Slot, heir: Slot, now: Time) {
+        let (stage, works) = (self.job(heir).stage, self.annex(heir).is_working);
+        self.untrack(heir);
+        self.stop_working(heir, now);
+        while let Some(position) = self.job(slot).holds.iter().position(|hold| !hold.carried) {
+            let hold = self.jobs[slot as usize].holds.remove(position);
+            self.jobs[heir as usize].holds.push(hold);
+            let pool = &mut self.pools[hold.pool as usize];
+            pool.pass(&hold, slot, heir);
+            if stage == Stage::Blocked {
+                pool.set_blocked(&hold, true, now);
+            }
+        }
+        if stage == Stage::Running {
+            self.track(heir);
+        }
+        if works {
+            self.start_working(heir, now);
+        }
     }
 
     /// Puts a running task among those that can be evicted.
@@ -80,6 +141,42 @@ impl Engine {
                 && running.insert(job.eviction_order(slot))
             {
                 pool.yielding += u32::from(self.stations[job.station as usize].preemptible);
+            }
+        }
+    }
+}
+
+impl Engine {
+    /// Begins the wear and any set-up of the units that a task holds.
+    pub(crate) fn start_working(&mut self, slot: Slot, now: Time) {
+        let annex = self.annex_mut(slot);
+        let setup_end = annex.setup;
+        annex.is_working = true;
+        for hold in &self.jobs[slot as usize].holds {
+            let pool = &mut self.pools[hold.pool as usize];
+            if setup_end > now {
+                pool.book_setup(hold, now, setup_end);
+            }
+            if let Some(unit) = hold.member().filter(|_| pool.wears_by(Cause::BusyTime)) {
+                pool.members[unit].condition.set_working(true, now);
+                self.chores.push_back(Chore::Tend(hold.pool, hold.member));
+            }
+        }
+    }
+
+    /// Ends the wear and any set-up of the units that a task holds.
+    pub(crate) fn stop_working(&mut self, slot: Slot, now: Time) {
+        let Some(annex) = self.annexes.get_mut(slot as usize).filter(|annex| annex.is_working) else {
+            return;
+        };
+        annex.is_working = false;
+        for hold in &self.jobs[slot as usize].holds {
+            let pool = &mut self.pools[hold.pool as usize];
+            if annex.setup > now {
+                pool.break_off_setup(hold, now, annex.setup);
+            }
+            if let Some(unit) = hold.member().filter(|_| pool.wears_by(Cause::BusyTime)) {
+                pool.members[unit].condition.set_working(false, now);
             }
         }
     }

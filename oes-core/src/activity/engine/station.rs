@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 
 use super::job::{BY_AGE, BY_CLASS, Job, Slot, Terms};
 use super::list::List;
+use super::stock::{Amount, Demand, ONE};
 use crate::activity::terms::Units;
 use crate::random::{Dist, Key};
 use crate::stats::{Level, Tally};
@@ -35,9 +36,22 @@ pub(crate) struct StationState {
     pub(crate) restarts: bool,
     /// The number of branches, if it is a join.
     pub(crate) branches: Option<u32>,
+    /// The stations that those come from, if they are named, and after how many it goes on.
+    pub(crate) awaited: Vec<u32>,
+    pub(crate) quorum: Option<u32>,
+    /// 1 if the lowest rank goes first, -1 if the highest does, and 0 if ranks do not count.
+    pub(crate) rank_sign: i8,
+    pub(crate) turns_away_least_urgent: bool,
+    pub(crate) demands: Vec<Demand>,
+    pub(crate) batch: Option<BatchLimits>,
+    pub(crate) longest_wait: Option<Time>,
+    /// Whether the activity has a `dispatch`.
+    pub(crate) dispatches: bool,
 
-    /// Whether each role has a counted pool to itself.
+    /// Whether each role has a pool to itself, and none is strict.
     pub(crate) simple: bool,
+    /// Whether a `fit` is asked at every allocation.
+    pub(crate) asks_fit: bool,
     /// Whether a preemptible activity uses one of its pools.
     pub(crate) may_preempt: bool,
     /// Whether its pools can ever fill its roles.
@@ -53,11 +67,23 @@ pub(crate) struct StationState {
     /// Those at the door that block nobody, and so cannot stay.
     pub(crate) strangers: u32,
     pub(crate) irregular: u32,
+    /// 0 if it only takes free units for a task to start. Each waiting task with extras counts.
+    pub(crate) elaborate: u32,
+    pub(crate) is_alert: bool,
+    /// When its `BatchTimeout` is, or was, due.
+    pub(crate) alarm: Option<Time>,
     pub(crate) running: u32,
     pub(crate) joining: u32,
     /// Unlike the statistic, it is never reset.
     pub(crate) planned: u64,
     pub(crate) figures: Figures,
+}
+
+/// The least and the most size of a batch.
+pub(crate) type BatchLimits = (Amount, Amount);
+
+pub(crate) fn batch_limits(Units { min, max }: Units) -> BatchLimits {
+    (Amount::from(min) * ONE, Amount::from(max) * ONE)
 }
 
 #[derive(Clone)]
@@ -78,6 +104,10 @@ pub(crate) struct Figures {
     pub(crate) queue_length: Level,
     pub(crate) waiting_time: Tally,
     pub(crate) cycle_time: Tally,
+    #[serde(default)]
+    pub(crate) setup_time: Option<Tally>,
+    #[serde(default)]
+    pub(crate) batch_size: Option<Tally>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -88,6 +118,8 @@ pub(crate) struct Counts {
     pub(crate) abandoned: u64,
     pub(crate) rejected: u64,
     pub(crate) preempted: u64,
+    #[serde(default)]
+    pub(crate) aborted: u64,
 }
 
 /// A type that stands for resources, during the set-up.
@@ -111,7 +143,7 @@ impl ResourceType {
 impl StationState {
     pub(crate) fn new(name: String, activity: u32, type_name: String, roles: Vec<RoleState>) -> Self {
         let streams = Key::ROOT.with_text("station").with_text(&name).bits();
-        Self { name, activity, type_name, streams, roles, ..Self::default() }
+        Self { name, activity, type_name, streams, roles, rank_sign: 1, ..Self::default() }
     }
 
     /// The pools of all its roles, with repeats.
@@ -125,6 +157,26 @@ impl StationState {
         own.map_or(self.roles[role].units, |(_, units)| *units)
     }
 
+    /// What a task takes and puts at its first start.
+    pub(crate) fn demands_of<'a>(&'a self, terms: &'a Terms) -> impl Iterator<Item = &'a Demand> + Clone {
+        self.demands.iter().chain(terms.extras.iter().flat_map(|extras| &extras.demands))
+    }
+
+    pub(crate) fn limits_for(&self, terms: &Terms) -> Option<BatchLimits> {
+        self.batch.map(|usual| terms.extras.as_ref().and_then(|extras| extras.limits).unwrap_or(usual))
+    }
+
+    /// Whether another task than the head can start.
+    #[inline]
+    pub(crate) fn overtakes(&self) -> bool {
+        self.overtaking || self.dispatches || self.batch.is_some()
+    }
+
+    #[inline]
+    fn class(&self, terms: &Terms) -> Class {
+        (terms.priority, terms.rank.wrapping_mul(self.rank_sign.into()))
+    }
+
     /// The tasks in the waiting room.
     #[inline]
     pub(crate) fn inside(&self) -> u32 {
@@ -134,9 +186,9 @@ impl StationState {
     /// Whether a new task would wait behind another, and change nothing for anybody else.
     #[inline]
     pub(crate) fn hides(&self, terms: &Terms) -> bool {
-        (terms.priority, terms.rank) == PLAIN
-            && self.plain.first().is_some()
-            && !(self.lifo || self.overtaking || self.blocking)
+        self.plain.first().is_some()
+            && self.class(terms) == PLAIN
+            && !(self.lifo || self.blocking || self.overtakes() || self.quorum.is_some())
     }
 
     #[inline]
@@ -166,11 +218,12 @@ impl StationState {
     pub(crate) fn enqueue(&mut self, jobs: &mut [Job], slot: Slot, now: Time) {
         let job = &mut jobs[slot as usize];
         job.irregular = !job.holds.is_empty() || !job.terms.units.is_empty();
-        let (class, by_age) = ((job.terms.priority, job.terms.rank), self.lists_by_age(job));
+        let (class, by_age) = (self.class(&job.terms), self.lists_by_age(job));
         self.waiting += 1;
         self.at_door += u32::from(job.at_door);
         self.strangers += u32::from(job.at_door && job.blocks.is_none());
         self.irregular += u32::from(job.irregular);
+        self.elaborate += u32::from(job.terms.extras.is_some());
         let list = if class == PLAIN { &mut self.plain } else { self.classes.entry(class).or_default() };
         list.insert(jobs, slot, self.lifo, |job| job.order);
         if by_age {
@@ -179,13 +232,24 @@ impl StationState {
         self.figures.queue_length.set(now, self.inside().into());
     }
 
+    /// Gives a waiting task another priority or rank. Its wait goes on.
+    pub(crate) fn requeue(&mut self, jobs: &mut [Job], slot: Slot, change: &dyn Fn(&mut Terms), now: Time) {
+        self.dequeue(jobs, slot, now);
+        let job = &mut jobs[slot as usize];
+        self.at_door -= u32::from(job.at_door);
+        self.strangers -= u32::from(job.at_door && job.blocks.is_none());
+        change(&mut job.terms);
+        self.enqueue(jobs, slot, now);
+    }
+
     /// Takes a task out, once it has left the door.
     #[inline]
     pub(crate) fn dequeue(&mut self, jobs: &mut [Job], slot: Slot, now: Time) {
         let job = &jobs[slot as usize];
-        let class = (job.terms.priority, job.terms.rank);
+        let class = self.class(&job.terms);
         self.waiting -= 1;
         self.irregular -= u32::from(job.irregular);
+        self.elaborate -= u32::from(job.terms.extras.is_some());
         if self.lists_by_age(job) {
             self.by_age.remove(jobs, slot);
         }
@@ -197,7 +261,7 @@ impl StationState {
                 self.classes.remove(&class);
             }
         }
-        self.figures.queue_length.set(now, self.inside().into());
+        self.figures.queue_length.set(now, self.waiting.saturating_sub(self.at_door).into());
     }
 
     /// Lets a task in from the door, and returns the task that it blocked.
@@ -211,13 +275,20 @@ impl StationState {
         job.blocks.take()
     }
 
-    /// The tasks that the waiting room turns away, newest first.
-    pub(crate) fn overflow<'a>(&'a self, jobs: &'a [Job]) -> impl Iterator<Item = Slot> + 'a {
+    /// Adds the tasks that the waiting room turns away: the newest first, among all or among the least urgent.
+    pub(crate) fn overflow(&self, jobs: &[Job], out: &mut SmallVec<[Slot; 4]>) {
         let excess = match self.room {
-            Some(room) if !self.blocking => self.waiting.saturating_sub(room),
-            _ => self.strangers,
+            Some(room) if !self.blocking => self.waiting.saturating_sub(room) as usize,
+            _ => self.strangers as usize,
         };
-        let unattached = |slot: &Slot| jobs[*slot as usize].blocks.is_none();
-        self.by_age.iter(jobs, true).filter(unattached).take(excess as usize)
+        if self.turns_away_least_urgent && !self.blocking {
+            let (urgent, others) = (self.classes.range(..PLAIN).rev(), self.classes.range(PLAIN..).rev());
+            let lists =
+                others.map(|(_, list)| *list).chain([self.plain]).chain(urgent.map(|(_, list)| *list));
+            out.extend(lists.flat_map(|list| list.iter(jobs, true)).take(excess));
+        } else {
+            let unattached = |slot: &Slot| jobs[*slot as usize].blocks.is_none();
+            out.extend(self.by_age.iter(jobs, true).filter(unattached).take(excess));
+        }
     }
 }

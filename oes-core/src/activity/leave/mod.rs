@@ -1,31 +1,40 @@
-//! A task leaves: it is completed, abandoned or rejected, and releases what it does not carry over.
+//! A task leaves: it is completed, abandoned, rejected or aborted, and releases what it does not carry over.
 
-use super::declare::events::{Abandon, End, Phase, Reject};
-use super::declare::{ActivityRules, HasActivities, HasActivity, Narrator, cancel, outline_change, task_in};
+use super::declare::events::{Abandon, End, Phase, Reject, Timer};
+use super::declare::{
+    Activity, Draws, HasActivities, HasActivity, Narrator, Rules, StatedSuccessor, cancel, note_case_data,
+    outline_change, task_in, turn_to,
+};
 use super::engine::{Engine, Review, Slot, Stage};
 use super::terms::TaskOutcome;
 use crate::effect::{Account, Agenda, Audit, Effects, Settlement};
 use crate::model::outline::EventOutline;
-use crate::model::{Context, Error, Rule};
+use crate::model::{Context, Error};
 use crate::state::World;
 use crate::time::Time;
 
 macro_rules! last_rules {
-    ($($Name:ident: $rule:ident, $outcome:ident;)*) => {$(
-        impl<M: HasActivity<A>, A: ActivityRules<M>> Rule<M> for $Name<A> {
-            #[inline(always)]
-            fn on(&self, cx: &Context<'_, M>) -> impl Effects<M> {
-                let task = task_in(cx.world(), self.slot, Some(TaskOutcome::$outcome));
-                (A::$rule(task, cx), Leave::new(M::engine(&cx.world().parts), self.slot, TaskOutcome::$outcome))
-            }
+    ($($name:ident($Event:ident): $rule:ident, $outcome:ident $(, $Successor:ident)?;)*) => {$(
+        #[doc(hidden)]
+        #[inline(always)]
+        pub fn $name<M, A, R>(_: R, event: &$Event<A>, cx: &Context<'_, M>) -> impl Effects<M>
+        where
+            M: HasActivity<A>,
+            A: Activity$(<$Successor: StatedSuccessor<M, A>>)?,
+            R: Rules<M, A>,
+        {
+            turn_to(cx, event.slot, Draws::LastRule);
+            let task = task_in(cx.world(), event.slot, Some(TaskOutcome::$outcome));
+            let leave = Leave::new(M::engine(&cx.world().parts), event.slot, TaskOutcome::$outcome);
+            (R::$rule(task, cx), $(A::$Successor::plan(task),)? leave)
         }
     )*};
 }
 
 last_rules! {
-    End: on_end, Completed;
-    Abandon: on_abandon, Abandoned;
-    Reject: on_reject, Rejected;
+    end(End): on_end, Completed, StatedSuccessor;
+    abandon(Abandon): on_abandon, Abandoned;
+    reject(Reject): on_reject, Rejected;
 }
 
 /// Ends a task. It follows the effects of the user's rule.
@@ -43,6 +52,15 @@ impl Leave {
         let allocation = outcome != TaskOutcome::Completed || engine.is_awaited(slot);
         Self { slot, outcome, review: Review { allocation, overflow: engine.has_joins } }
     }
+
+    /// With the check that closes cases, where the task may be the last of one.
+    #[inline]
+    fn review_after(&self, engine: &Engine, continued: bool) -> Review {
+        let annex = engine.annex(self.slot);
+        let may_close =
+            (annex.file.is_some() && !continued) || annex.items.iter().any(|(_, item)| item.file.is_some());
+        Review { overflow: self.review.overflow || may_close, ..self.review }
+    }
 }
 
 impl<M: HasActivities> Effects<M> for Leave {
@@ -57,7 +75,8 @@ impl<M: HasActivities> Effects<M> for Leave {
 
     #[inline(always)]
     fn check<'a>(&'a self, _: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
-        self.review.count(audit);
+        Review { overflow: self.review.overflow || const { !M::CASES.is_empty() }, ..self.review }
+            .count(audit);
         Ok(())
     }
 
@@ -70,14 +89,19 @@ impl<M: HasActivities> Effects<M> for Leave {
 
     #[inline(always)]
     fn commit<A: Agenda<M> + ?Sized>(&mut self, world: &mut World<M>, now: Time, agenda: &mut A) {
-        M::engine_mut(&mut world.parts).leave(self.slot, self.outcome, now);
+        let engine = M::engine_mut(&mut world.parts);
+        if const { !M::CASES.is_empty() } {
+            self.review = self.review_after(engine, engine.job(self.slot).continued);
+        }
+        engine.leave(self.slot, self.outcome, now);
+        note_case_data(world);
         self.review.schedule(world, now, agenda);
     }
 }
 
 impl Narrator<'_> {
-    fn leave(mut self, &Leave { slot, outcome, review }: &Leave) {
-        let (job, task) = (self.engine.job(slot), self.engine.task_name(slot));
+    fn leave(mut self, leave @ &Leave { slot, outcome, .. }: &Leave) {
+        let job = self.engine.job(slot);
         let (carried, blocked) = (*self.carried(slot), *self.blocked(slot) != 0);
         let kept: Vec<_> = job.holds.iter().filter(|hold| carried >> hold.role & 1 == 0).copied().collect();
         match outcome {
@@ -86,14 +110,14 @@ impl Narrator<'_> {
             _ => self.at_station(slot, "complete"),
         }
         if blocked {
-            self.holds(&task, "keep", &kept, None);
+            self.holds(&self.engine.task_name(slot), "keep", &kept, None);
         } else {
-            self.holds(&task, "release", &kept, Some(false));
+            self.release(slot, &kept);
         }
         if outcome == TaskOutcome::Rejected && job.impatient {
-            self.cancel(Phase::Abandon, slot);
+            self.cancel(Timer::Task(Phase::Abandon, slot));
         }
-        review.narrate(&mut self);
+        leave.review_after(self.engine, *self.continued(slot) != 0).narrate(&mut self);
     }
 }
 
@@ -103,18 +127,23 @@ impl Engine {
         if self.journal.is_some() {
             self.write_up(slot, outcome, now);
         }
-        if outcome == TaskOutcome::Completed {
+        let was_running = self.job(slot).stage == Stage::Running;
+        if was_running {
             self.untrack(slot);
         } else {
             self.cease_to_wait(slot, now);
         }
+        if self.has_annex(slot) {
+            self.leave_annex(slot, outcome == TaskOutcome::Completed, now);
+        }
         let job = &mut self.jobs[slot as usize];
         let station = &mut self.stations[job.station as usize];
+        station.running -= u32::from(was_running);
         match outcome {
             TaskOutcome::Abandoned => station.figures.counts.abandoned += 1,
             TaskOutcome::Rejected => station.figures.counts.rejected += 1,
+            TaskOutcome::Aborted => station.figures.counts.aborted += 1,
             _ => {
-                station.running -= 1;
                 station.figures.counts.completed += 1;
                 station.figures.cycle_time.observe((now - job.planned).as_f64());
             }
@@ -128,6 +157,24 @@ impl Engine {
             self.set_blocked(slot, true, now);
         } else {
             self.remove(slot, now);
+        }
+    }
+
+    /// The cases whose data it has taken from stores end with it, unless its rule has let them go on.
+    #[inline(never)]
+    fn leave_annex(&mut self, slot: Slot, completed: bool, now: Time) {
+        self.stop_working(slot, now);
+        let job = self.job(slot);
+        let (finishes, waited) =
+            (completed && !job.continued, if job.started.is_none() { now - job.planned } else { Time::ZERO });
+        self.update_file(self.annex(slot).file, |file| {
+            (file.is_finished, file.waited) = (file.is_finished || finishes, file.waited + waited);
+        });
+        for (_, item) in std::mem::take(&mut self.annexes[slot as usize].items) {
+            self.update_file(item.file, |file| {
+                file.stored -= 1;
+                file.is_finished |= completed && file.is_over();
+            });
         }
     }
 }

@@ -30,6 +30,8 @@ mod nodes;
 
 use serde::{Deserialize, Serialize};
 
+#[doc(inline)]
+pub use super::declare::Server;
 pub use nodes::{Arrivals, Destination, EntryNode, ExitNode, ProcessingNode, Source, check};
 
 use super::Activity;
@@ -53,10 +55,6 @@ pub trait Network:
     + HasObject<ExitNode>
 {
 }
-
-/// The resource type of the pools of processing nodes.
-#[derive(Debug)]
-pub struct Server(());
 
 /// The event of an item's arrival at an entry node.
 #[derive(Debug, Event, Clone, Serialize, Deserialize)]

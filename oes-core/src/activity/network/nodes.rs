@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Entry, Network, Processing, Server};
 use crate::activity::{ArrivalRate, Pool, PoolSetup, Station, StationSetup};
-use crate::model::{Context, Error, HasObject, Id, Init, Model, Object};
+use crate::model::{Context, Error, HasObject, Id, Init, Model, Object, weighted_position};
 use crate::random::Dist;
 use crate::stats::{Counter, Tally};
 
@@ -92,13 +92,8 @@ pub(crate) struct Routes(Vec<(Destination, f64)>);
 
 impl Routes {
     pub(crate) fn choose<M: Model>(&self, cx: &Context<'_, M>) -> Destination {
-        let mut left = if self.0.len() > 1 { cx.rng().random::<f64>() * self.total() } else { 0.0 };
-        let mut chosen = self.0[0].0;
-        for &(next, weight) in self.0.iter().filter(|(_, weight)| *weight > 0.0) {
-            chosen = if left >= 0.0 { next } else { chosen };
-            left -= weight;
-        }
-        chosen
+        let share = if self.0.len() > 1 { cx.rng().random() } else { 0.0 };
+        self.0[weighted_position(&|| self.0.iter().map(|(_, weight)| *weight), share).unwrap_or(0)].0
     }
 
     fn total(&self) -> f64 {

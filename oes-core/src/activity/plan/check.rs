@@ -1,9 +1,11 @@
 //! What is wrong with a plan, and its claims on the units that it carries over.
 
-use crate::activity::engine::{Engine, Hold, Holds, Origin, Request, Review, Slot, StationState};
+use crate::activity::engine::stock::number;
+use crate::activity::engine::{Engine, Hold, Holds, Origin, Request, Review, Slot, StationState, Terms};
+use crate::activity::queue::Arrival;
 use crate::effect::{Audit, ChangeRecord, Explain, Op, Operation, Place};
 use crate::model::{Error, ErrorKind, RawId};
-use crate::state::{Names, Value};
+use crate::state::{Commas, Names, Value};
 
 /// Tells the claims on tasks from those on the objects of a store.
 const TASKS: u64 = 1 << 32;
@@ -25,7 +27,7 @@ impl Request {
     #[inline]
     pub(super) fn review_at(&self, engine: &Engine, station: &StationState) -> Review {
         let has_deadline = station.patience.is_some() || self.terms.patience.is_some();
-        let may_be_hopeless = matches!(self.origin, Origin::Case(case) if station.branches.is_some() && engine.branches.is_lost(case));
+        let may_be_hopeless = matches!(self.origin, Origin::Case(case) | Origin::Beside(case, _) if station.branches.is_some() && engine.branches.is_lost(case));
         Review {
             allocation: has_deadline || !station.hides(&self.terms),
             overflow: station.room.is_some() || may_be_hopeless,
@@ -55,8 +57,14 @@ impl Request {
             return Err(too_many_tasks(engine));
         }
         self.review_at(engine, station).count(audit);
-        let is_plain = self.terms.units.is_empty() && self.branches.is_none() && self.carried.is_empty();
-        if is_plain && station.feasible && self.mistake.is_none() {
+        if let Origin::Case(case) = self.origin {
+            engine.check_open(case)?;
+        }
+        let is_plain = self.terms.units.is_empty()
+            && self.terms.extras.is_none()
+            && self.branches.is_none()
+            && self.carried.is_empty();
+        if is_plain && station.feasible && station.awaited.is_empty() && self.mistake.is_none() {
             return Ok(());
         }
         self.check_terms(engine, station, names, audit)
@@ -82,8 +90,11 @@ impl Request {
             let role = &station.roles[usize::from(*role)].name;
             return Err(Error::model(format!("the role `{role}` of `{name}` cannot take {units} units")));
         }
-        let mut held = Holds::new();
-        for (position, &(from, to)) in carried.iter().enumerate() {
+        self.check_source(engine, station)?;
+        if let Some(why) = engine.refusal(station, terms) {
+            return Err(Error::model(format!("`{name}` can never start: {why}")));
+        }
+        for (position, &(from, _)) in carried.iter().enumerate() {
             let Origin::After(parent, _) = *origin else {
                 return Err(Error::model(format!(
                     "resources are carried over to `{name}` while they are in use"
@@ -94,13 +105,46 @@ impl Request {
             let place =
                 Place { store: engine.key.bits() ^ TASKS, object: RawId(parent.into()), field: from.into() };
             audit.claim(place, Op::Move { again }, self, names)?;
-            let moved = engine.job(parent).holds.iter().filter(|hold| hold.role == from && !again);
-            held.extend(moved.map(|hold| Hold { role: to, ..*hold }));
         }
         match self.case_to_join(engine, station) {
             Some(_) => Ok(()),
-            None => self.check_feasible(engine, station, &held),
+            None => self.check_feasible(engine, station, &self.with_carried(engine, Holds::new())),
         }
+    }
+
+    /// Adds what it carries over, in the roles that it will fill.
+    fn with_carried(&self, engine: &Engine, mut held: Holds) -> Holds {
+        for (position, &(from, to)) in self.carried.iter().enumerate() {
+            let is_first = self.carried[..position].iter().all(|(earlier, _)| *earlier != from);
+            let moved =
+                engine.job(self.predecessor()).holds.iter().filter(|hold| hold.role == from && is_first);
+            held.extend(moved.map(|hold| Hold { role: to, ..*hold }));
+        }
+        held
+    }
+
+    /// The station of the task that plans it.
+    pub(super) fn source(&self, engine: &Engine) -> Option<u32> {
+        match self.origin {
+            Origin::After(parent, _) => Some(engine.job(parent).station),
+            Origin::Beside(_, station) => station,
+            _ => None,
+        }
+    }
+
+    fn check_source(&self, engine: &Engine, station: &StationState) -> Result<(), Error> {
+        let source = self.source(engine);
+        if station.awaited.is_empty() || source.is_some_and(|own| station.awaited.contains(&own)) {
+            return Ok(());
+        }
+        let name = |position: &u32| format!("`{}`", engine.stations[*position as usize].name);
+        let message = format!(
+            "the join `{}` awaits {}, but this branch comes from {}",
+            station.name,
+            Commas(station.awaited.iter().map(name)),
+            source.as_ref().map_or("no task".to_owned(), name)
+        );
+        Err(Error::model(message).with_help("plan it with `task.then` at a station that the join `awaits`"))
     }
 
     fn check_feasible(&self, engine: &Engine, station: &StationState, held: &[Hold]) -> Result<(), Error> {
@@ -123,7 +167,7 @@ impl Request {
     fn case_to_join(&self, engine: &Engine, station: &StationState) -> Option<u64> {
         station.branches.and_then(|_| match self.origin {
             Origin::After(parent, _) => Some(engine.job(parent).case),
-            Origin::Case(case) => Some(case),
+            Origin::Case(case) | Origin::Beside(case, _) => Some(case),
             Origin::NewCase | Origin::LatestCase => None,
         })
     }
@@ -135,25 +179,75 @@ impl Request {
         let position = self.station.unwrap_or_default();
         let Some(case) = self.case_to_join(engine, &engine.stations[position as usize]) else { return };
         let key = (case, position);
-        let (count, mut held) = engine.arriving.remove(&key).unwrap_or_else(|| {
-            let open = engine.joins.get(&key).map(|slot| engine.job(*slot));
-            open.map(|join| (join.count, join.holds.clone())).unwrap_or_default()
+        let (mut progress, held) = engine.arriving.remove(&key).unwrap_or_else(|| {
+            let held = engine.joins.get(&key).map(|slot| engine.job(*slot).holds.clone());
+            (engine.join_progress(case, position), held.unwrap_or_default())
         });
-        for &(from, to) in &self.carried {
-            let moved = engine.job(self.predecessor()).holds.iter().filter(|hold| hold.role == from);
-            held.extend(moved.map(|hold| Hold { role: to, ..*hold }));
-        }
-        let station = &engine.stations[position as usize];
-        let is_last = Some(count + 1) >= self.branches.or(station.branches);
-        if is_last {
+        let (station, held) = (&engine.stations[position as usize], self.with_carried(engine, held));
+        let arrival = station.receive(
+            &mut progress,
+            self.source(engine),
+            self.branches.or(station.branches).unwrap_or(1),
+        );
+        if arrival == Arrival::Completes {
             self.mistake = self.check_feasible(engine, station, &held).err();
         }
-        engine.arriving.insert(key, if is_last { Default::default() } else { (count + 1, held) });
+        engine.arriving.insert(key, (progress, if arrival == Arrival::Waits { held } else { Holds::new() }));
     }
 
     fn predecessor(&self) -> Slot {
         if let Origin::After(parent, _) = self.origin { parent } else { 0 }
     }
+}
+
+impl Engine {
+    /// Why stocks or batches never let a task on these terms start.
+    pub(crate) fn refusal(&self, station: &StationState, terms: &Terms) -> Option<String> {
+        let demands = station.demands_of(terms);
+        for demand in demands.clone() {
+            let Some(stock) = self.stocks.get(demand.stock as usize) else {
+                return Some("it asks for a stock of another model".to_owned());
+            };
+            let alike =
+                demands.clone().filter(|other| (other.stock, other.puts) == (demand.stock, demand.puts));
+            if let Some(why) =
+                stock.refusal(demand.amount).or_else(|| stock.refusal(alike.map(|own| own.amount).sum()))
+            {
+                return Some(why);
+            }
+        }
+        let is_for_batches = terms
+            .extras
+            .as_ref()
+            .is_some_and(|own| own.key != 0 || own.size.is_some() || own.limits.is_some());
+        match (station.limits_for(terms), terms.key_and_size().1) {
+            (None, _) if is_for_batches => {
+                Some("it has the terms of a batch, but its station has no `batch`".to_owned())
+            }
+            (Some((least, most)), _) if least > most || most == 0 => {
+                Some(format!("no batch has a size from {} to {}", number(least), number(most)))
+            }
+            (Some((_, most)), size) if size > most && is_for_batches => {
+                Some(format!("it fills {} of a batch of at most {}", number(size), number(most)))
+            }
+            _ => None,
+        }
+    }
+
+    /// Refuses a case that has closed. That can be told only where all cases have data.
+    #[inline]
+    pub(crate) fn check_open(&self, case: u64) -> Result<(), Error> {
+        let has_closed =
+            self.cases_with_data == self.cases && case <= self.cases && self.file_of_case(case).is_none();
+        if has_closed { Err(closed(self, case)) } else { Ok(()) }
+    }
+}
+
+#[cold]
+fn closed(engine: &Engine, case: u64) -> Error {
+    Error::model(format!("{} has closed, so it cannot go on", engine.case_name(case))).with_help(
+        "keep a case open across plain events with `task.suspend()`; if it may have been aborted, ask `case.is_open(cx)`",
+    )
 }
 
 impl Explain for Request {

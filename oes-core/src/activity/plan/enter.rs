@@ -11,16 +11,21 @@ impl Engine {
         self.cases += u64::from(request.origin == Origin::NewCase);
         let case = match request.origin {
             Origin::NewCase | Origin::LatestCase => self.cases,
-            Origin::Case(case) => case,
+            Origin::Case(case) | Origin::Beside(case, _) => case,
             Origin::After(parent, _) => self.job(parent).case,
         };
         let (slot, is_complete) = match self.stations[station as usize].branches {
             None => (self.new_job(station, case), true),
-            Some(branches) => self.join(station, case, request.branches.unwrap_or(branches)),
+            Some(branches) => {
+                self.join(station, case, request.source(self), request.branches.unwrap_or(branches))
+            }
         };
+        if !self.case_types.is_empty() {
+            self.add_to_case(slot, request.origin);
+        }
         self.jobs[slot as usize].terms = std::mem::take(&mut request.terms);
         if let Origin::After(parent, outcome) = request.origin {
-            request.carried.iter().for_each(|&(from, to)| self.carry(parent, from, slot, to));
+            request.carried.iter().for_each(|&(from, to)| self.carry(parent, from, slot, to, now));
             let blocks = outcome == TaskOutcome::Completed && self.stations[station as usize].blocking;
             let job = &mut self.jobs[parent as usize];
             job.continued = true;
@@ -32,21 +37,43 @@ impl Engine {
         }
         if is_complete {
             self.begin_to_wait(slot, now);
+            if let Some(file) = self.annex(slot).file.and_then(|id| self.file_mut(id)) {
+                self.jobs[slot as usize].number = file.next_stream();
+            }
         }
         if self.has_joins {
             self.arriving.clear();
-            self.branches.enter(case, station, is_complete, matches!(request.origin, Origin::Case(_)));
+            self.branches.enter(
+                case,
+                station,
+                is_complete,
+                matches!(request.origin, Origin::Case(_) | Origin::Beside(..)),
+            );
         }
         slot
     }
 
-    fn carry(&mut self, parent: Slot, from: u8, heir: Slot, role: u8) {
+    fn add_to_case(&mut self, slot: Slot, origin: Origin) {
+        let id = match origin {
+            Origin::After(parent, _) => self.annex(parent).file,
+            Origin::NewCase => None,
+            _ => self.file_of_case(self.job(slot).case),
+        };
+        let is_new = std::mem::replace(&mut self.annex_mut(slot).file, id).is_none();
+        self.update_file(id, |file| {
+            file.tasks.extend(is_new.then_some(slot));
+            file.suspended = file.suspended.saturating_sub(matches!(origin, Origin::Case(_)).into());
+        });
+    }
+
+    fn carry(&mut self, parent: Slot, from: u8, heir: Slot, role: u8, now: Time) {
         while let Some(position) = self.job(parent).holds.iter().position(|hold| hold.role == from) {
             self.untrack(parent);
-            let hold = self.jobs[parent as usize].holds.remove(position);
-            if let Some(member) = hold.member() {
-                self.pools[hold.pool as usize].members[member].holder = Some(heir);
+            if self.is_paced {
+                self.stop_working(parent, now);
             }
+            let hold = self.jobs[parent as usize].holds.remove(position);
+            self.pools[hold.pool as usize].pass(&hold, parent, heir);
             if let Some(journal) = &mut self.journal {
                 journal.carried.push(hold);
             }

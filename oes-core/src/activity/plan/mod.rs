@@ -8,10 +8,15 @@ mod split;
 
 use std::marker::PhantomData;
 
-use super::declare::{Activity, Case, Needs, Plan, Role, Station};
-use super::engine::Origin;
+use serde::Serialize;
+
+use super::declare::{Activity, Case, Needs, Plan, Role, Station, Stock, Supply, Task};
+use super::engine::stock::{amount, bad_amount};
+use super::engine::{Demand, Origin, Request, batch_limits, rank_bits};
 use super::queue::bad_patience;
 use super::terms::Units;
+use crate::effect::Number;
+use crate::encoding::fingerprint;
 use crate::model::Error;
 use crate::time::{IntoTime, Time, TimeError};
 
@@ -32,9 +37,7 @@ impl<A: Activity, Before, Carried> Plan<A, Before, Carried> {
         if rank.is_nan() {
             self.request.mistake = Some(Error::model(format!("the rank of a {} is NaN", A::type_name())));
         }
-        // Adding zero makes one rank of both zeros. Negative floats sort backwards by their bits.
-        let bits = (rank + 0.0).to_bits() as i64;
-        self.request.terms.rank = if bits < 0 { bits ^ i64::MAX } else { bits };
+        self.request.terms.rank = rank_bits(rank);
         self
     }
 
@@ -53,6 +56,40 @@ impl<A: Activity, Before, Carried> Plan<A, Before, Carried> {
     /// Sets how many units this task takes in a role.
     pub fn units<T>(mut self, role: Role<A, T>, units: impl Into<Units>) -> Self {
         self.request.terms.units.push((role.index, units.into()));
+        self
+    }
+
+    /// Has the task wait for an amount from a stock, or a number of items from a store, together with its roles. It
+    /// takes them at its first start.
+    pub fn takes(self, supply: impl Supply, amount: impl Number) -> Self {
+        self.demand(supply.position(), amount.measure(), false)
+    }
+
+    /// Has the task wait for room in a stock, together with its roles. It puts the amount in at its first start.
+    pub fn puts(self, stock: Stock, amount: impl Number) -> Self {
+        self.demand(stock.position(), amount.measure(), true)
+    }
+
+    fn demand(mut self, stock: u32, number: f64, puts: bool) -> Self {
+        self.request.demand(stock, number, puts, A::type_name);
+        self
+    }
+
+    /// Lets the task share a [batch](super::StationSetup::batch) only with tasks that have an equal key.
+    pub fn batch_key(mut self, key: impl Serialize) -> Self {
+        self.request.terms.extras_mut().key = fingerprint(&key);
+        self
+    }
+
+    /// Sets how much of a batch the task fills. The default is 1.
+    pub fn batch_share(mut self, size: impl Number) -> Self {
+        self.request.set_size(size.measure(), A::type_name);
+        self
+    }
+
+    /// Sets the least and the most size of a batch that this task leads, in place of the station's.
+    pub fn batch(mut self, sizes: impl Into<Units>) -> Self {
+        self.request.terms.extras_mut().limits = Some(batch_limits(sizes.into()));
         self
     }
 
@@ -88,19 +125,47 @@ impl<A: Activity, Before, Carried> Plan<A, Before, Carried> {
 }
 
 impl<A: Activity> Plan<A> {
-    /// Continues a case instead of opening one, for instance after a plain event between two activities.
+    /// Continues a case instead of opening one, for instance after a plain event between two activities. It ends
+    /// one [suspension](super::Task::suspend) of the case.
     #[inline]
     pub fn in_case(mut self, case: Case) -> Self {
         self.request.origin = Origin::Case(case.number());
         self
     }
 
+    /// Makes it the successor of a task, as [`Task::then`] does. It keeps its own priority.
+    #[inline]
+    pub fn after<Before: Activity>(self, predecessor: Task<'_, Before>) -> Plan<A, Before> {
+        Plan {
+            fields: self.fields,
+            request: Request { origin: predecessor.origin(), ..self.request },
+            types: PhantomData,
+        }
+    }
+
     /// Plans another task in parallel, in the same case.
     pub fn and<B: Activity>(self, other: Plan<B>) -> Split<Self, B> {
         let origin = match self.request.origin {
             Origin::NewCase => Origin::LatestCase,
+            Origin::Case(case) => Origin::Beside(case, None),
             origin => origin,
         };
         Split::new(self, other, origin)
+    }
+}
+
+impl Request {
+    fn demand(&mut self, stock: u32, number: f64, puts: bool, activity: fn() -> String) {
+        match amount(number) {
+            Some(amount) => self.terms.extras_mut().demands.push(Demand { stock, amount, puts }),
+            None => self.mistake = Some(bad_amount(&format!("a {}", activity()), number)),
+        }
+    }
+
+    fn set_size(&mut self, number: f64, activity: fn() -> String) {
+        match amount(number) {
+            Some(size) => self.terms.extras_mut().size = Some(size),
+            None => self.mistake = Some(bad_amount(&format!("a {}", activity()), number)),
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! A plan in a trace.
 
 use crate::activity::declare::Narrator;
+use crate::activity::engine::stock::number;
 use crate::activity::engine::{Origin, Request, named_fields};
 use crate::activity::terms::TaskOutcome;
 use crate::encoding::AnyValue;
@@ -14,7 +15,7 @@ impl Request {
         *narrator.new_cases() += u64::from(*origin == Origin::NewCase);
         let case = match *origin {
             Origin::NewCase | Origin::LatestCase => engine.cases + *narrator.new_cases(),
-            Origin::Case(case) => case,
+            Origin::Case(case) | Origin::Beside(case, _) => case,
             Origin::After(parent, _) => engine.job(parent).case,
         };
         let task = engine.name_in_case(station, case);
@@ -26,6 +27,9 @@ impl Request {
         for (role, units) in &terms.units {
             details.push((station.roles[usize::from(*role)].name.clone(), Value::Word(units.to_string())));
         }
+        if let Some(extras) = &terms.extras {
+            details.extend(extras.size.map(|size| ("batch_share".to_owned(), Value::Float(number(size)))));
+        }
         let mut arguments = vec![Value::Object(task.clone())];
         for (name, value) in details {
             let is_position = name.starts_with(|first: char| first.is_ascii_digit());
@@ -35,12 +39,22 @@ impl Request {
                 Value::Record(name, vec![(String::new(), value)])
             });
         }
+        for demand in station.demands_of(terms) {
+            let Some(stock) = engine.stocks.get(demand.stock as usize) else { continue };
+            let parts = [
+                Value::Object(format!("{}{}", engine.prefix, stock.name)),
+                Value::Float(number(demand.amount)),
+            ];
+            let verb = if demand.puts { "puts" } else { "takes" };
+            arguments.push(Value::Record(verb.to_owned(), parts.map(|part| (String::new(), part)).into()));
+        }
         let verb = if station.branches.is_some() { "join" } else { "plan" };
-        narrator.change(format!("{}{}", engine.prefix, station.name), verb, arguments);
+        narrator.at(&station.name, verb, arguments);
 
         if let Origin::After(parent, outcome) = *origin {
             let roles = carried.iter().fold(0, |roles, (from, _)| roles | 1 << from);
             *narrator.carried(parent) |= roles;
+            *narrator.continued(parent) = 1;
             if station.blocking && outcome == TaskOutcome::Completed {
                 *narrator.blocked(parent) = 1;
             }

@@ -2,7 +2,7 @@
 
 use crate::activity::declare::{Activity, HasActivity, Plan};
 use crate::activity::engine::Origin;
-use crate::effect::{Account, Agenda, Audit, Effects, Footprint};
+use crate::effect::{Account, Agenda, Audit, Effects, Footprint, Settlement, forward_phases};
 use crate::model::Error;
 use crate::model::outline::EventOutline;
 use crate::state::World;
@@ -28,6 +28,13 @@ impl<Earlier, A: Activity> Split<Earlier, A> {
     }
 }
 
+macro_rules! the_plans {
+    ($value:expr, $part:ident => $body:expr) => {{
+        let Self { plans: $part } = $value;
+        $body;
+    }};
+}
+
 impl<M: HasActivity<A>, Earlier: Effects<M>, A: Activity> Effects<M> for Split<Earlier, A> {
     const FOOTPRINT: Footprint = Earlier::FOOTPRINT;
 
@@ -35,27 +42,9 @@ impl<M: HasActivity<A>, Earlier: Effects<M>, A: Activity> Effects<M> for Split<E
         <(Earlier, Plan<A>)>::outline(outline, conditional);
     }
 
-    fn describe(&self, world: &World<M>, account: &mut Account) {
-        self.plans.describe(world, account);
-    }
-
-    fn check<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
-        self.plans.check(world, audit)
-    }
-
-    fn apply(&mut self, world: &mut World<M>) {
-        self.plans.apply(world);
-    }
-
-    fn verify(&self, world: &World<M>) -> Result<(), Error> {
-        self.plans.verify(world)
-    }
-
     fn undo(&mut self, world: &mut World<M>) {
         self.plans.undo(world);
     }
 
-    fn commit<G: Agenda<M> + ?Sized>(&mut self, world: &mut World<M>, now: Time, agenda: &mut G) {
-        self.plans.commit(world, now, agenda);
-    }
+    forward_phases!(the_plans);
 }

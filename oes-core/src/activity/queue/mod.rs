@@ -5,7 +5,10 @@ mod overflow;
 mod patience;
 mod review;
 
+pub(crate) use joins::Arrival;
 pub(crate) use patience::{Deadlines, bad_patience};
+
+use smallvec::SmallVec;
 
 use super::engine::{Engine, Slot, Stage};
 use crate::time::Time;
@@ -27,16 +30,49 @@ impl Engine {
         if let Some(journal) = &mut self.journal {
             journal.open(job.order);
         }
+        let position = job.station;
         station.enqueue(&mut self.jobs, slot, now);
+        self.alert_queue(position);
+        if self.stations[position as usize].elaborate > 0 {
+            self.note_demands(slot);
+        }
+    }
+
+    /// Has the stocks that a task asks for alert its station when they change.
+    fn note_demands(&mut self, slot: Slot) {
+        let job = &self.jobs[slot as usize];
+        for demand in self.stations[job.station as usize].demands_of(&job.terms) {
+            let users = &mut self.stocks[demand.stock as usize].users;
+            users.extend((!users.contains(&job.station)).then_some(job.station));
+        }
+    }
+
+    /// Alerts a station whose queue has another order, and those that it can hold back at a strict pool.
+    #[inline]
+    pub(crate) fn alert_queue(&mut self, position: u32) {
+        self.alert(position);
+        if !self.stations[position as usize].simple {
+            self.alert_rivals(position);
+        }
+    }
+
+    fn alert_rivals(&mut self, position: u32) {
+        let strict = self.stations[position as usize].pools().filter(|pool| self.pools[*pool].strict);
+        strict.collect::<SmallVec<[_; 4]>>().into_iter().for_each(|pool| self.alert_users(pool as u32));
     }
 
     pub(crate) fn let_in(&mut self, slot: Slot, now: Time) {
         let station = &mut self.stations[self.jobs[slot as usize].station as usize];
         if let Some(parent) = station.let_in(&mut self.jobs, slot, now) {
-            let count = &mut self.jobs[parent as usize].count;
-            *count -= 1;
-            self.unblocked.extend((*count == 0).then_some(parent));
+            self.cease_to_block(parent);
         }
+    }
+
+    /// Notes that one successor or put of a completed task has found a place.
+    pub(crate) fn cease_to_block(&mut self, slot: Slot) {
+        let count = &mut self.jobs[slot as usize].count;
+        *count -= 1;
+        self.unblocked.extend((*count == 0).then_some(slot));
     }
 
     #[inline]
@@ -44,6 +80,8 @@ impl Engine {
         if self.job(slot).at_door {
             self.let_in(slot, now);
         }
-        self.stations[self.jobs[slot as usize].station as usize].dequeue(&mut self.jobs, slot, now);
+        let position = self.job(slot).station;
+        self.stations[position as usize].dequeue(&mut self.jobs, slot, now);
+        self.alert_queue(position);
     }
 }

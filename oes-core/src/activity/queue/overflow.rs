@@ -1,35 +1,44 @@
-//! The event that turns tasks away when an instant's allocations and abandonments are over.
+//! The event that turns tasks away, and closes cases, when an instant's allocations and abandonments are over.
 
 use smallvec::SmallVec;
 
-use crate::activity::declare::events::{Phase, QueueCheck};
-use crate::activity::declare::{HasActivities, Narrator, activity_names, schedule};
-use crate::activity::engine::{Engine, Review, Slot};
+use crate::activity::declare::events::{Phase, QueueCheck, Timer};
+use crate::activity::declare::{HasActivities, Narrator, activity_names, schedule_all};
+use crate::activity::engine::{Engine, FileId, Review, Slot};
 use crate::effect::{Account, Agenda, Audit, Effects};
 use crate::model::outline::{EdgeKind, EventOutline};
 use crate::model::{Context, Error, Rule};
-use crate::state::World;
+use crate::state::{Value, World};
 use crate::time::Time;
 
 impl<M: HasActivities> Rule<M> for QueueCheck {
     #[inline]
     fn on(&self, cx: &Context<'_, M>) -> impl Effects<M> {
-        Verdicts::new(M::engine(&cx.world().parts))
+        Verdicts::new(M::engine(&cx.world().parts), cx.now())
     }
 }
 
-/// The tasks to reject, and the joins to give up.
+/// The tasks to reject, the joins to give up and the cases to close.
 struct Verdicts {
-    rejected: SmallVec<[Slot; 4]>,
+    rejections: SmallVec<[(Timer, Time); 4]>,
     joins: Vec<Slot>,
+    cases: SmallVec<[FileId; 4]>,
 }
 
 impl Verdicts {
-    fn new(engine: &Engine) -> Self {
+    fn new(engine: &Engine, now: Time) -> Self {
+        let (joins, mut rejected) = (engine.hopeless_joins(), SmallVec::new());
         // What a join gives back may let tasks start, so nobody is rejected before it has.
-        let joins = engine.hopeless_joins();
-        let stations = engine.stations.iter().filter(|_| joins.is_empty());
-        Self { rejected: stations.flat_map(|station| station.overflow(&engine.jobs)).collect(), joins }
+        for station in engine.with_rooms.iter().filter(|_| joins.is_empty()) {
+            engine.stations[*station as usize].overflow(&engine.jobs, &mut rejected);
+        }
+        let over = engine.closing.iter().filter_map(|id| Some((engine.file(*id)?, *id)));
+        let mut over: SmallVec<[_; 4]> =
+            over.filter(|(file, _)| file.is_over()).map(|(file, id)| (file.case, id)).collect();
+        over.sort_unstable();
+        over.dedup();
+        let rejections = rejected.iter().map(|slot| (Timer::Task(Phase::Reject, *slot), now)).collect();
+        Self { rejections, joins, cases: over.iter().map(|(_, id)| *id).collect() }
     }
 
     #[inline]
@@ -45,21 +54,37 @@ impl Verdicts {
     }
 
     fn narrate(&self, mut narrator: Narrator<'_>) {
-        let (engine, now) = (narrator.engine, narrator.account.now);
+        let engine = narrator.engine;
         for &slot in &self.joins {
             narrator.at_station(slot, "give_up");
-            narrator.holds(&engine.task_name(slot), "release", &engine.job(slot).holds, Some(false));
+            narrator.release(slot, &engine.job(slot).holds);
         }
-        self.rejected.iter().for_each(|&slot| narrator.follow_up((Phase::Reject, slot, now)));
+        for (id, file) in self.cases.iter().filter_map(|id| Some((id, engine.file(*id)?))) {
+            let data = narrator.names.name(engine.case_types[id.0 as usize].full_name, file.data());
+            let verb = if file.is_lost() { "lose" } else { "close" };
+            narrator.change(engine.case_name(file.case), verb, vec![Value::Object(data)]);
+        }
+        self.rejections.iter().for_each(|&(timer, time)| narrator.follow_up(timer, time));
         self.review().narrate(&mut narrator);
+    }
+
+    fn give_up_joins(&self, engine: &mut Engine, now: Time) {
+        engine.branches.hopeless.clear();
+        engine.closing.clear();
+        self.joins.iter().for_each(|slot| engine.drop_join(*slot, now));
     }
 
     #[inline(never)]
     fn pass<M: HasActivities>(&self, world: &mut World<M>, now: Time, agenda: &mut dyn Agenda<M>) {
-        M::engine_mut(&mut world.parts).drop_joins(&self.joins, now);
-        for &slot in &*self.rejected {
-            schedule(world, (Phase::Reject, slot, now), now, agenda);
+        self.give_up_joins(M::engine_mut(&mut world.parts), now);
+        if const { !M::CASES.is_empty() } {
+            for &id in &*self.cases {
+                if let Some(data) = M::engine_mut(&mut world.parts).close_case(id, now) {
+                    M::discard_case(world, id.0, data, now);
+                }
+            }
         }
+        schedule_all(world, &self.rejections, now, agenda);
         self.review().schedule(world, now, agenda);
     }
 }
@@ -75,7 +100,7 @@ impl<M: HasActivities> Effects<M> for Verdicts {
 
     #[inline(always)]
     fn check<'a>(&'a self, _: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
-        audit.admit_immediate(self.rejected.len());
+        audit.admit_immediate(self.rejections.len());
         self.review().count(audit);
         Ok(())
     }

@@ -2,33 +2,32 @@
 
 use smallvec::SmallVec;
 
-use crate::activity::declare::events::Phase;
-use crate::activity::declare::{Draws, HasActivities, Narrator, schedule, stream_of};
+use crate::activity::declare::events::{Phase, Timer};
+use crate::activity::declare::{Draws, HasActivities, Narrator, stream_of};
 use crate::activity::engine::{Engine, Slot, Stage};
-use crate::effect::{Agenda, Audit};
+use crate::effect::Audit;
 use crate::model::{Context, Error, ErrorKind};
 use crate::random::Dist;
-use crate::state::World;
 use crate::time::{Span, Time, TimeError};
 
 /// The tasks of this instant that have a patience and still wait, each with that patience.
-pub(crate) struct Deadlines(SmallVec<[(Slot, Span); 1]>);
+pub(crate) struct Deadlines(SmallVec<[(Slot, Span); 2]>);
 
 impl Deadlines {
-    /// `starting` gets its resources in this step.
+    /// `starting` get their resources in this step.
     #[inline(never)]
-    pub(crate) fn new<M: HasActivities>(cx: &Context<'_, M>, starting: Option<Slot>) -> Self {
+    pub(crate) fn new<M: HasActivities>(cx: &Context<'_, M>, starting: &[Slot]) -> Self {
         let draw = |slot, patience: &Dist| stream_of(cx, slot, Draws::Patience).sample(patience);
         Self::drawn(M::engine(&cx.world().parts), cx.now(), starting, &draw)
     }
 
-    fn drawn(engine: &Engine, now: Time, starting: Option<Slot>, draw: &dyn Fn(Slot, &Dist) -> f64) -> Self {
+    fn drawn(engine: &Engine, now: Time, starting: &[Slot], draw: &dyn Fn(Slot, &Dist) -> f64) -> Self {
         let still_waits = |&&(slot, order): &&(Slot, u64)| {
             let job = engine.job(slot);
             job.order == order
                 && job.stage == Stage::Waiting
                 && job.started.is_none()
-                && Some(slot) != starting
+                && !starting.contains(&slot)
         };
         let deadline = |&(slot, _): &(Slot, u64)| {
             let patience = match (engine.job(slot).terms.patience, &engine.station_of(slot).patience) {
@@ -46,21 +45,23 @@ impl Deadlines {
 
     pub(crate) fn narrate(&self, narrator: &mut Narrator<'_>) {
         let now = narrator.account.now;
-        self.0
-            .iter()
-            .for_each(|&(slot, patience)| narrator.follow_up((Phase::Abandon, slot, patience.after(now))));
+        self.0.iter().for_each(|&(slot, patience)| {
+            narrator.follow_up(Timer::Task(Phase::Abandon, slot), patience.after(now))
+        });
     }
 
     pub(crate) fn count(&self, audit: &mut Audit<'_, '_>) {
         self.0.iter().for_each(|&(_, patience)| _ = audit.admits(patience, audit.now));
     }
 
-    pub(crate) fn set<M: HasActivities>(&self, world: &mut World<M>, now: Time, agenda: &mut dyn Agenda<M>) {
-        M::engine_mut(&mut world.parts).fresh.clear();
-        for &(slot, patience) in &*self.0 {
-            M::engine_mut(&mut world.parts).jobs[slot as usize].impatient = true;
-            schedule(world, (Phase::Abandon, slot, patience.after(now)), now, agenda);
-        }
+    /// Notes the deadlines, and gives the events to schedule.
+    pub(crate) fn set(&self, engine: &mut Engine, now: Time) -> SmallVec<[(Timer, Time); 2]> {
+        engine.fresh.clear();
+        self.0.iter().for_each(|(slot, _)| engine.jobs[*slot as usize].impatient = true);
+        self.0
+            .iter()
+            .map(|&(slot, patience)| (Timer::Task(Phase::Abandon, slot), patience.after(now)))
+            .collect()
     }
 }
 

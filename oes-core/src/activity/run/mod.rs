@@ -1,41 +1,112 @@
 //! A task runs: it starts, and may be evicted and resume.
 
+mod pace;
+
 use super::declare::events::{End, Start};
-use super::declare::{ActivityRules, Draws, HasActivities, HasActivity, stream_of, task_in};
+use super::declare::{
+    Activity, Draws, HasActivities, HasActivity, Narrator, Rules, StatedDuration, stream_of, task_in, turn_to,
+};
 use super::engine::{Engine, Hold, Slot, Stage};
 use crate::effect::{Account, Agenda, Effects, FollowUp};
 use crate::model::outline::EventOutline;
-use crate::model::{Context, Rule};
-use crate::state::World;
+use crate::model::{Context, Error, ErrorKind};
+use crate::state::{Value, World};
 use crate::time::{Span, Time};
 
-impl<M: HasActivity<A>, A: ActivityRules<M>> Rule<M> for Start<A> {
-    #[inline(always)]
-    fn on(&self, cx: &Context<'_, M>) -> impl Effects<M> {
-        let (slot, task) = (self.slot, task_in(cx.world(), self.slot, None));
-        let duration = Span::of(A::duration(task, &stream_of(cx, slot, Draws::Duration)));
-        (A::on_start(task, cx), Begin { slot, duration }, FollowUp::after(End::<A>::of(slot), duration))
+/// The rule of a start.
+#[doc(hidden)]
+#[inline(always)]
+pub fn start<M, A, R>(_: R, &Start { slot, .. }: &Start<A>, cx: &Context<'_, M>) -> impl Effects<M>
+where
+    M: HasActivity<A>,
+    A: Activity<StatedDuration: StatedDuration<M>>,
+    R: Rules<M, A>,
+{
+    let engine = M::engine(&cx.world().parts);
+    let mut begin = Begin { slot, work: Span::ZERO, pace: None, delay: None };
+    if engine.annex(slot).has_begun {
+        // Under a serial tie policy, an earlier task of its batch has begun the run.
+        begin.pace = Some((Time::ZERO, 0.0));
+        begin.delay = (engine.annex(slot).speed > 0.0).then(|| Span::of(engine.job(slot).due - cx.now()));
+    } else {
+        let first = engine.party(&slot)[0];
+        let (task, stream) = (task_in(cx.world(), first, None), stream_of(cx, first, Draws::Duration));
+        begin.work = match const { R::HAS_DURATION } {
+            true => Span::of(R::duration(task, &stream)),
+            false => A::StatedDuration::draw(&stream),
+        };
+        begin.delay = Some(begin.work);
+        if engine.is_paced {
+            let setup = match const { R::HAS_SETUP } {
+                true => Span::of(R::setup_time(task, &stream_of(cx, first, Draws::Setup))),
+                false => Span::ZERO,
+            };
+            begin = begin.paced(engine, setup);
+        }
     }
+    turn_to(cx, slot, Draws::FirstRule);
+    let end = begin.delay.map(|delay| FollowUp::after(End::<A>::of(slot), delay));
+    (R::on_start(task_in(cx.world(), slot, None), cx), begin, end)
 }
 
 /// Notes the duration of a task that starts. Its end, among the follow-ups, is checked and traced.
+#[derive(Clone, Copy)]
 struct Begin {
     slot: Slot,
-    duration: Span,
+    work: Span,
+    /// The set-up and the speed, unless the work is all that counts.
+    pace: Option<(Time, f64)>,
+    /// Until its end, unless it stands still.
+    delay: Option<Span>,
+}
+
+impl Begin {
+    fn paced(mut self, engine: &Engine, setup: Span) -> Self {
+        let setup = setup.get().unwrap_or_else(|why| {
+            let message = format!("{} cannot start: its set-up time {why}", engine.task_name(self.slot));
+            Error::new(ErrorKind::Time, message)
+                .with_help("a set-up time is a finite number, zero or more")
+                .raise()
+        });
+        let speed = engine.speed_of(self.slot);
+        self.pace = Some((setup, speed));
+        // A duration that is none is left for its follow-up to report.
+        if let Ok(work) = self.work.get()
+            && (setup, speed) != (Time::ZERO, 1.0)
+        {
+            self.delay = pace::time_for(setup, work, speed).map(Span::of);
+        }
+        self
+    }
+
+    fn narrate(&self, mut narrator: Narrator<'_>) {
+        if let Some((setup, _)) = self.pace.filter(|(setup, _)| *setup > Time::ZERO) {
+            narrator.change(narrator.engine.task_name(self.slot), "set_up", vec![Value::Time(setup)]);
+        }
+    }
 }
 
 impl<M: HasActivities> Effects<M> for Begin {
     fn outline(_: &mut EventOutline, _: bool) {}
-    fn describe(&self, _: &World<M>, _: &mut Account) {}
+
+    fn describe(&self, world: &World<M>, account: &mut Account) {
+        self.narrate(Narrator::new(world, account));
+    }
 
     #[inline(always)]
     fn commit<A: Agenda<M> + ?Sized>(&mut self, world: &mut World<M>, now: Time, _: &mut A) {
-        let job = &mut M::engine_mut(&mut world.parts).jobs[self.slot as usize];
-        (job.duration, job.due) = (self.duration.after(Time::ZERO), self.duration.after(now));
+        let (engine, work) = (M::engine_mut(&mut world.parts), self.work.after(Time::ZERO));
+        if let Some((setup, speed)) = self.pace {
+            engine.begin_work(self.slot, setup, work, speed, now);
+        } else {
+            let job = &mut engine.jobs[self.slot as usize];
+            (job.duration, job.due) = (work, self.work.after(now));
+        }
     }
 }
 
 impl Engine {
+    /// Gives a waiting task its units.
     #[inline]
     pub(crate) fn start(&mut self, slot: Slot, holds: &[Hold], now: Time) {
         self.cease_to_wait(slot, now);
@@ -44,33 +115,44 @@ impl Engine {
         (job.stage, job.start_order, job.impatient) = (Stage::Running, self.starts, false);
         (self.starts, self.fruitless_changes) = (self.starts + 1, 0);
         station.running += 1;
-        if job.started.is_none() {
-            job.started = Some(now);
-            station.figures.counts.started += 1;
-            station.figures.waiting_time.observe((now - job.planned).as_f64());
-        } else {
-            job.due = now + job.due;
-        }
         for hold in holds {
             self.pools[hold.pool as usize].take(hold, slot, now);
             job.holds.push(*hold);
+        }
+        if job.started.is_none() {
+            let waited = now - job.planned;
+            job.started = Some(now);
+            station.figures.counts.started += 1;
+            station.figures.waiting_time.observe(waited.as_f64());
+            self.update_file(self.annex(slot).file, |file| file.waited = file.waited + waited);
         }
         self.track(slot);
     }
 
     pub(crate) fn evict(&mut self, slot: Slot, holds: &[Hold], now: Time) {
         self.untrack(slot);
+        self.halt(slot, now);
+        for hold in holds {
+            self.give_back(hold, slot, now);
+            let own = &mut self.jobs[slot as usize].holds;
+            own.iter().position(|own| own == hold).map(|position| own.remove(position));
+        }
+        self.count_interruption(slot);
+        let job = &mut self.jobs[slot as usize];
+        let (position, station) = (job.station, &mut self.stations[job.station as usize]);
+        job.stage = Stage::Waiting;
+        station.running -= 1;
+        station.enqueue(&mut self.jobs, slot, now);
+        self.alert_queue(position);
+    }
+
+    /// Notes that a task has been halted against its will, which may cost it the work that it has done.
+    pub(crate) fn count_interruption(&mut self, slot: Slot) {
         let job = &mut self.jobs[slot as usize];
         let station = &mut self.stations[job.station as usize];
-        for hold in holds {
-            self.pools[hold.pool as usize].give_back(hold, now);
-            job.holds.iter().position(|own| own == hold).map(|position| job.holds.remove(position));
+        if station.restarts {
+            (job.due, job.restarts) = (job.duration, job.restarts + 1);
         }
-        job.stage = Stage::Waiting;
-        job.due = if station.restarts { job.duration } else { job.due - now };
-        job.restarts += u32::from(station.restarts);
-        station.running -= 1;
         station.figures.counts.preempted += 1;
-        station.enqueue(&mut self.jobs, slot, now);
     }
 }

@@ -4,13 +4,16 @@
 //! These types are a stored format, and so are the values in them, such as `Hold` and `Figures`. Add fields
 //! with defaults, or raise the version and migrate, as `version_1` does.
 
+mod check;
 mod restore;
 mod version_1;
 
 use serde::{Deserialize, Serialize};
 
 use super::engine::{
-    Engine, Figures, Flow, Hold, Job, Member, PoolState, Slot, Stage, StationState, Tracks, Usage,
+    Annex, BatchLimits, CaseFigures, CaseType, Chore, Condition, Demand, Engine, Extras, Figures, File,
+    FileId, Flow, Hold, Job, Member, OutageState, PoolState, Setups, Slot, Stage, StationState, StockState,
+    Tracks, Usage,
 };
 use super::terms::{Shift, Units};
 use crate::model::RawId;
@@ -58,6 +61,31 @@ stored!(SavedEngine from engine: Engine {
     lost_cases: Vec<u64> = engine.branches.hopeless.clone(),
     opening: Option<Time>,
     flow: Option<Flow>,
+    #[serde(default)]
+    annexes: Vec<Annex>,
+    #[serde(default)]
+    batches: Vec<Vec<Slot>>,
+    #[serde(default)]
+    free_batches: Vec<u32>,
+    #[serde(default)]
+    stocks: Vec<StockState>,
+    #[serde(default)]
+    case_types: Vec<SavedCases> = engine.case_types.iter().map(SavedCases::of).collect(),
+    #[serde(default)]
+    cases_with_data: u64,
+    #[serde(default)]
+    closing: Vec<FileId>,
+    #[serde(default)]
+    chores: Vec<Chore> = engine.chores.iter().copied().collect(),
+    /// Without them, all stations are alert.
+    #[serde(default)]
+    alerts: Option<Vec<u32>> = Some(engine.alerts.clone()),
+});
+
+stored!(SavedCases from cases: CaseType {
+    classes: Vec<(u64, String)>,
+    figures: Vec<CaseFigures>,
+    files: Vec<File> = cases.files.iter().flatten().cloned().collect(),
 });
 
 stored!(SavedPool from pool: PoolState {
@@ -69,8 +97,16 @@ stored!(SavedPool from pool: PoolState {
     shifts: Vec<Shift>,
     cycle: Option<Time>,
     shifts_begun: u64,
-    failures: Option<(Dist, Dist)>,
-    spells: Vec<u64>,
+    #[serde(default)]
+    outages: Vec<OutageState>,
+    #[serde(default)]
+    pauses: bool,
+    #[serde(default)]
+    strict: bool,
+    #[serde(default)]
+    more_places: u32,
+    #[serde(default)]
+    setups: Option<Setups>,
     interrupts: bool,
     individual: bool,
     members: Vec<SavedMember> = pool.members.iter().map(SavedMember::of).collect(),
@@ -85,6 +121,8 @@ stored!(SavedMember from member: Member {
     object: RawId,
     withdrawn: bool,
     usage: Usage,
+    #[serde(default)]
+    condition: Condition,
 });
 
 stored!(SavedStation from station: StationState {
@@ -101,6 +139,22 @@ stored!(SavedStation from station: StationState {
     branches: Option<u32>,
     planned: u64,
     figures: Figures,
+    #[serde(default)]
+    awaited: Vec<u32>,
+    #[serde(default)]
+    quorum: Option<u32>,
+    #[serde(default)]
+    rank_sign: Option<i8> = Some(station.rank_sign),
+    #[serde(default)]
+    turns_away_least_urgent: bool,
+    #[serde(default)]
+    demands: Vec<Demand>,
+    #[serde(default)]
+    batch: Option<BatchLimits>,
+    #[serde(default)]
+    longest_wait: Option<Time>,
+    #[serde(default)]
+    alarm: Option<Time>,
 });
 
 stored!(SavedRole from role: super::engine::RoleState {
@@ -134,6 +188,8 @@ stored!(SavedTerms from terms: super::engine::Terms {
     rank: i64,
     patience: Option<Time>,
     units: Vec<(u8, Units)> = terms.units.to_vec(),
+    #[serde(default)]
+    extras: Option<Box<Extras>>,
 });
 
 impl Engine {

@@ -2,15 +2,68 @@
 
 use std::collections::BTreeSet;
 
-use crate::activity::engine::{Engine, Terms};
+use crate::activity::declare::{CaseKind, Declared};
+use crate::activity::engine::{CaseType, Engine, Terms};
+use crate::activity::outage::Cause;
+use crate::encoding::fingerprint;
+use crate::model::RawId;
 use crate::sorting::Gather;
+use crate::state::snake_case;
+use crate::stats::keys::Variant;
+
+/// What a model lists, as data.
+#[derive(Clone, Copy)]
+pub(crate) struct Lists {
+    pub(crate) activities: &'static [Declared],
+    pub(crate) cases: &'static [CaseKind],
+    pub(crate) objects: &'static [fn() -> &'static str],
+}
+
+impl Lists {
+    #[inline(always)]
+    pub(crate) const fn of<M: crate::activity::HasActivities>() -> Self {
+        Self { activities: M::DECLARED, cases: M::CASES, objects: M::OBJECT_TYPES }
+    }
+}
 
 impl Engine {
-    pub(crate) fn connect(&mut self, activities: usize) {
-        self.homes = (0..activities as u32).map(|activity| self.home(activity)).collect();
+    /// Adds the types of case, unless it has them, with the classes that their data's types list.
+    pub(crate) fn add_case_types(&mut self, kinds: &[CaseKind]) {
+        for kind in &kinds[self.case_types.len()..] {
+            let (name, full_name) = (snake_case(&(kind.fields.name)()), (kind.fields.full_name)());
+            let columns =
+                (kind.fields.outlines)().iter().map(|field| format!("{name}.{}", field.name)).collect();
+            let figures = vec![Default::default()];
+            let mut case_type =
+                CaseType { name, full_name, columns, data: Some(kind.data), figures, ..CaseType::default() };
+            for variant in (kind.classes)() {
+                match variant {
+                    Variant::Flag(flag) => case_type.add_class(fingerprint(&flag), flag.to_string()),
+                    Variant::Named(name) => case_type.add_class(fingerprint(&name), snake_case(name)),
+                }
+            }
+            self.case_types.push(case_type);
+        }
+    }
+
+    pub(crate) fn connect(&mut self, lists: Lists) {
+        self.object_types = lists.objects;
+        self.stations_of = vec![Vec::new(); lists.activities.len()];
+        for (position, station) in (0..).zip(&self.stations) {
+            self.stations_of[station.activity as usize].push(position);
+            self.with_rooms.extend(station.room.map(|_| position));
+        }
+        self.homes = self.stations_of.iter().map(|own| self.home(own)).collect();
         self.has_preemption = self.stations.iter().any(|station| station.preemptible);
         for pool in &mut self.pools {
-            pool.positions = pool.members.iter().map(|member| member.object).zip(0..).gather();
+            pool.positions = pool
+                .members
+                .iter()
+                .map(|member| member.object)
+                .zip(0..)
+                .filter(|(object, _)| *object != RawId::NONE)
+                .gather();
+            pool.has_speeds = pool.members.iter().any(|member| member.condition.speed.is_some());
             // Units of any pool can be carried to a station that allows preemption.
             if pool.interrupts || self.has_preemption {
                 pool.track_running();
@@ -28,39 +81,33 @@ impl Engine {
             let may_preempt = rivals.any(|rival| self.stations[*rival as usize].preemptible);
             drop(rivals);
             let feasible = self.impossible_role(station, &Terms::default(), &[]).is_none();
-            let counted: BTreeSet<_> = station.pools().filter(|pool| !self.pools[*pool].individual).gather();
-            let simple = counted.len() == station.roles.len()
-                && station.roles.iter().all(|role| role.pools.len() == 1);
+            let asks_fit = !station.dispatches && station.pools().any(|pool| self.pools[pool].individual);
+            let open: BTreeSet<_> = station.pools().filter(|pool| !self.pools[*pool].strict).gather();
+            let simple =
+                open.len() == station.roles.len() && station.roles.iter().all(|role| role.pools.len() == 1);
             let station = &mut self.stations[position];
             (station.may_preempt, station.feasible, station.simple) = (may_preempt, feasible, simple);
+            (station.asks_fit, station.elaborate) =
+                (asks_fit, (station.overtakes() || !station.demands.is_empty()).into());
         }
         self.has_doors = self.stations.iter().any(|station| station.blocking);
         self.has_joins = self.stations.iter().any(|station| station.branches.is_some());
         self.has_interrupts = self.pools.iter().any(|pool| pool.interrupts);
+        self.has_alarms = self.stations.iter().any(|station| station.longest_wait.is_some());
+        self.has_aftermath = self.has_alarms
+            || !self.stocks.is_empty()
+            || self.pools.iter().any(|pool| pool.strict || pool.wears_by(Cause::BusyTime));
+        self.is_paced = lists.activities.iter().any(|activity| activity.has_setup)
+            || self.stations.iter().any(|station| station.batch.is_some())
+            || self.pools.iter().any(|pool| pool.pauses || pool.has_speeds || pool.is_tended());
         self.last_member = self.pools.iter().flat_map(|pool| &pool.members).map(|member| member.object).max();
     }
 
     /// An activity's only station, or else the one that has its name.
-    fn home(&self, activity: u32) -> Option<u32> {
-        let own: Vec<_> =
-            (0..).zip(&self.stations).filter(|(_, station)| station.activity == activity).collect();
-        let found =
-            own.iter().find(|(_, station)| own.len() == 1 || station.name == snake_case(&station.type_name));
-        found.map(|(position, _)| *position)
+    fn home(&self, own: &[u32]) -> Option<u32> {
+        own.iter().copied().find(|position| {
+            let station = &self.stations[*position as usize];
+            own.len() == 1 || station.name == snake_case(&station.type_name)
+        })
     }
-}
-
-/// `WalkToRoom` as `walk_to_room`, and `Step<Fast>` as `step_fast`.
-pub(super) fn snake_case(name: &str) -> String {
-    let letters: Vec<char> = name.chars().map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
-    let mut snake = String::new();
-    for (position, letter) in letters.iter().enumerate() {
-        let after_lower = position > 0 && !letters[position - 1].is_uppercase();
-        let before_lower = letters.get(position + 1).is_some_and(|next| next.is_lowercase());
-        if letter.is_uppercase() && (after_lower || before_lower) {
-            snake.push('_');
-        }
-        snake.extend(letter.to_lowercase());
-    }
-    snake.split('_').filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
 }

@@ -2,28 +2,30 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::connect::snake_case;
-use crate::activity::declare::events::{ALLOCATION, ShiftChange, UnitFailure};
+use super::Lists;
+use crate::activity::declare::events::{ALLOCATION, ShiftChange};
 use crate::activity::declare::{Declared, HasActivities, Pool, RoleInfo, foreign};
-use crate::activity::duty::spell;
-use crate::activity::engine::{Engine, PoolState, ResourceType, RoleState, StationState};
-use crate::effect::{At, Each, FollowUp, Later, each};
-use crate::model::{Error, Event, Init};
-use crate::state::Head;
+use crate::activity::duty::Duties;
+use crate::activity::engine::{
+    Engine, Member, PoolState, ResourceType, RoleState, StationState, Terms, Wear,
+};
+use crate::activity::outage::Cause;
+use crate::effect::{Each, each};
+use crate::model::{Error, Event, Init, RawId};
+use crate::state::{Head, snake_case};
 use crate::time::Time;
 
 /// Each unit that can fail has an event pending.
 const MOST_FAILING_UNITS: u32 = 10_000_000;
+/// Units that are told apart each have statistics.
+const MOST_UNITS_APART: u32 = 100_000;
 
 /// The priority of one of the model's own event types, and its name.
 type OwnEvent = (i32, fn() -> String);
 
-/// The first shift changes and failures.
-type FirstEvents = (Each<FollowUp<ShiftChange, At>>, Each<FollowUp<UnitFailure, Later>>);
-
 #[doc(hidden)]
 pub fn finish_set_up<M: HasActivities>(init: &mut Init<M>, events: &[OwnEvent]) -> Result<(), Error> {
-    let first = open(M::engine_mut(&mut init.parts), &mut init.head, M::DECLARED, events)?;
+    let first = open(M::engine_mut(&mut init.parts), &mut init.head, const { Lists::of::<M>() }, events)?;
     init.schedule(first);
     Ok(())
 }
@@ -42,7 +44,9 @@ pub(super) fn add_station(engine: &mut Engine, name: String, activity: u32, decl
         bound: None,
     };
     let roles = (declared.roles)().into_iter().map(role).collect();
-    engine.stations.push(StationState::new(name, activity, (declared.name)(), roles));
+    let station = engine.stations.push_mut(StationState::new(name, activity, (declared.name)(), roles));
+    station.dispatches = declared.dispatches;
+    station.figures.setup_time = declared.has_setup.then(Default::default);
     engine.stations.len() as u32 - 1
 }
 
@@ -57,9 +61,12 @@ pub(super) fn own_station(engine: &mut Engine, activity: u32, declared: &Declare
 fn open(
     engine: &mut Engine,
     head: &mut Head,
-    declared: &[Declared],
+    lists: Lists,
     events: &[OwnEvent],
-) -> Result<FirstEvents, Error> {
+) -> Result<Each<Duties>, Error> {
+    let declared = lists.activities;
+    engine.add_case_types(lists.cases);
+    engine.setup_mistake.take().map_or(Ok(()), Err)?;
     if let Some((_, name)) = events.iter().find(|(priority, _)| *priority >= ALLOCATION) {
         return Err(Error::model(format!(
             "the priority of {} is one of the last three, which activities use",
@@ -87,16 +94,25 @@ fn open(
     let roles: Vec<_> = declared.iter().map(|activity| (activity.roles)()).collect();
     for station in &mut engine.stations {
         bind_roles(station, &roles[station.activity as usize], &engine.pools)?;
+        for pool in station.pools().filter(|_| station.figures.setup_time.is_some()) {
+            engine.pools[pool].setups.get_or_insert_default();
+        }
     }
-    engine.connect(declared.len());
+    engine.stations.iter().try_for_each(|station| check_station(engine, station))?;
+    engine.connect(lists);
 
     let (mut shifts, mut failures) = (Vec::new(), Vec::new());
     for (pool, state) in (0..).map(Pool::new).zip(&engine.pools) {
-        shifts.extend(state.shift(state.shifts_begun).map(|(from, _)| ShiftChange(pool).at(from)));
-        let fail = |unit| Some(UnitFailure(pool, unit).after(spell(state, head.key, unit, 0, Time::ZERO)?));
-        failures.extend((1..=state.spells.len() as u32).filter_map(fail));
+        let shift = state.shift(state.shifts_begun).map(|(from, _)| ShiftChange(pool).at(from));
+        shifts.extend(shift.map(|shift| (None, Some(shift), None, None, None)));
+        for (outage, own) in (0..).zip(&state.outages) {
+            let is_timed = matches!(own.plan.cause, Cause::Failure | Cause::Clock | Cause::Period);
+            let units = 1..=if is_timed { state.limit } else { 0 };
+            let first = units.filter_map(|unit| engine.next_failure(pool, unit, outage, 0, Time::ZERO));
+            failures.extend(first.map(|failure| (None, None, Some(failure), None, None)));
+        }
     }
-    Ok((each(shifts), each(failures)))
+    Ok(each(shifts.into_iter().chain(failures)))
 }
 
 /// The error continues a sentence about the pool.
@@ -131,17 +147,7 @@ fn open_pool(pool: &mut PoolState, head: &mut Head) -> Result<(), String> {
         }
         pool.limit = pool.members.len() as u32;
     }
-    if let Some((up, repair)) = &pool.failures {
-        if pool.limit > MOST_FAILING_UNITS {
-            return Err(format!("has {} units that can fail; the most is {MOST_FAILING_UNITS}", pool.limit));
-        }
-        if up.mean() <= 0.0 || repair.mean() < 0.0 {
-            return Err(format!(
-                "fails after {up} for {repair}; the first must be positive, the second not negative"
-            ));
-        }
-        pool.spells = vec![0; pool.limit as usize];
-    }
+    open_outages(pool, head)?;
     if let (Some(_), Some(first), Some(last)) = (pool.cycle, pool.shifts.first(), pool.shifts.last())
         && first.from > Time::ZERO
         && last.size != pool.size
@@ -161,17 +167,80 @@ fn open_pool(pool: &mut PoolState, head: &mut Head) -> Result<(), String> {
     Ok(())
 }
 
-fn bind_roles(station: &mut StationState, declared: &[RoleInfo], pools: &[PoolState]) -> Result<(), Error> {
-    if station.branches == Some(0) {
-        return Err(Error::input(format!("the join `{}` needs at least one branch", station.name)));
+fn open_outages(pool: &mut PoolState, head: &Head) -> Result<(), String> {
+    if !pool.individual && (pool.pauses || pool.is_tended() || pool.more_places > 0) {
+        if pool.limit > MOST_UNITS_APART {
+            return Err(format!(
+                "has {} units that must be told apart; the most is {MOST_UNITS_APART}",
+                pool.limit
+            ));
+        }
+        pool.members =
+            (1..=pool.limit).map(|unit| Member::new(format!("{}.{unit}", pool.name), RawId::NONE)).collect();
+        pool.individual = true;
     }
-    for (role, RoleInfo { types, .. }) in station.roles.iter_mut().zip(declared) {
+    for state in &mut pool.outages {
+        let (up, repair) = (&state.plan.between, &state.plan.repair);
+        if pool.limit > MOST_FAILING_UNITS {
+            return Err(format!("has {} units that can fail; the most is {MOST_FAILING_UNITS}", pool.limit));
+        }
+        if up.mean() <= 0.0 || repair.mean() < 0.0 {
+            return Err(format!(
+                "fails after {up} for {repair}; the first must be positive, the second not negative"
+            ));
+        }
+        state.spells = vec![0; pool.limit as usize];
+    }
+    for unit in 0..if pool.is_tended() { pool.members.len() } else { 0 } {
+        pool.members[unit].condition.wear = vec![Wear::default(); pool.outages.len()];
+        (0..pool.outages.len()).for_each(|outage| pool.renew(head.key, outage, unit, 0, Time::ZERO));
+    }
+    Ok(())
+}
+
+fn check_station(engine: &Engine, station: &StationState) -> Result<(), Error> {
+    let mut awaited = station.awaited.iter().enumerate();
+    let why = match (station.branches, station.quorum) {
+        (Some(0), _) | (_, Some(0)) => {
+            return Err(Error::input(format!("the join `{}` needs at least one branch", station.name)));
+        }
+        (branches, Some(quorum)) if branches < Some(quorum) => {
+            format!("goes on after {quorum} branches, but is no join of so many")
+        }
+        (branches, _) if !station.awaited.is_empty() && branches != Some(station.awaited.len() as u32) => {
+            "has both named branches and a number of them".to_owned()
+        }
+        _ if station.awaited.len() > 64 => "awaits more than 64 stations".to_owned(),
+        _ if awaited.any(|(position, own)| station.awaited[..position].contains(own)) => {
+            "awaits one station twice".to_owned()
+        }
+        _ if station.awaited.iter().any(|own| *own as usize >= engine.stations.len()) => {
+            return Err(foreign("Station"));
+        }
+        _ if station.longest_wait.is_some() && station.batch.is_none() => {
+            "has a longest wait, but no `batch`".to_owned()
+        }
+        _ if station.turns_away_least_urgent && station.blocking => {
+            "has a blocking room, which turns away no task that is inside".to_owned()
+        }
+        _ => match engine.refusal(station, &Terms::default()) {
+            Some(why) => format!("can never start: {why}"),
+            None => return Ok(()),
+        },
+    };
+    Err(Error::input(format!("`{}` {why}", station.name)))
+}
+
+fn bind_roles(station: &mut StationState, declared: &[RoleInfo], pools: &[PoolState]) -> Result<(), Error> {
+    for (position, role) in station.roles.iter_mut().enumerate() {
+        // A role for the station's own servers is bound, and has no attribute.
+        let types = declared.get(position).map_or(&[][..], |info| &info.types);
         let subject = format!("the role `{}` of `{}`", role.name, station.name);
         if role.units.min > role.units.max {
             return Err(Error::input(format!("{subject} cannot take {} units", role.units)));
         }
         let mut found = vec![role.bound.take().map_or_else(|| only_pool(&subject, types[0], pools), Ok)?];
-        for resource in &types[1..] {
+        for resource in types.iter().skip(1) {
             found.push(only_pool(&subject, *resource, pools)?);
         }
         found.extend(role.pools.drain(..));

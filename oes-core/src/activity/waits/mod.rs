@@ -30,6 +30,8 @@ impl Engine {
     /// What the figures of a run do not say: that tasks are stuck.
     pub(crate) fn remark(&self) -> Option<String> {
         let count: u32 = self.stations.iter().map(|station| station.waiting + station.joining).sum();
+        let putters = || self.stocks.iter().flat_map(|stock| &stock.deliveries).filter_map(|put| put.blocks);
+        let count = count + putters().count() as u32;
         if count == 0 {
             return None;
         }
@@ -46,7 +48,10 @@ impl Engine {
             return None;
         }
         let first = self.stations.iter().flat_map(|station| station.queue(&self.jobs).take(TASKS_SHOWN));
-        let mut slots: Vec<Slot> = first.chain(self.joins.values().copied().take(TASKS_SHOWN)).collect();
+        let mut slots: Vec<Slot> = first
+            .chain(self.joins.values().copied().take(TASKS_SHOWN))
+            .chain(putters().take(TASKS_SHOWN))
+            .collect();
         slots.arrange_by_key(|slot| waits.distance_to_root(*slot));
         slots.truncate(TASKS_SHOWN);
         let tasks = if count == 1 { "task is" } else { "tasks are" };

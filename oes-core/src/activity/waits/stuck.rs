@@ -16,7 +16,11 @@ impl Waits<'_> {
             waiting.flat_map(|slot| engine.job(slot).blocks.into_iter().chain([slot])).gather();
         stuck.extend(engine.joins.values());
         loop {
-            let mut left: Vec<_> = engine.pools.iter().map(|pool| u64::from(pool.limit)).collect();
+            let mut left: Vec<_> = engine
+                .pools
+                .iter()
+                .map(|pool| u64::from(pool.limit) * (u64::from(pool.more_places) + 1))
+                .collect();
             for hold in stuck.iter().flat_map(|slot| &engine.job(*slot).holds) {
                 left[hold.pool as usize] -= u64::from(hold.count);
             }
@@ -47,7 +51,7 @@ impl Waits<'_> {
         };
         let (mut stuck, mut is_barred) = (Vec::new(), false);
         for slot in station.queue(&engine.jobs).filter(|slot| !engine.job(*slot).impatient) {
-            is_barred = is_short(slot) || (is_barred && !station.overtaking);
+            is_barred = is_short(slot) || (is_barred && !station.overtakes());
             stuck.extend(is_barred.then_some(slot));
         }
         if stuck.len() == station.waiting as usize && Some(station.inside()) >= station.room {

@@ -36,7 +36,7 @@ pub(super) fn draw(arrow: &Arrow, route: &[Point]) -> Pen {
     let (Some(&(mut x, y)), Some(&(tip, level))) = (route.first(), route.last()) else { return pen };
     let mut moves: String = route.windows(3).map(|three| corner(three[0], three[1], three[2])).collect();
     moves += &format!("H{}", tip - HEAD);
-    pen.path("line shaft", (x, y), &moves);
+    pen.path(if arrow.kind == ArrowKind::Supply { "line shaft tie" } else { "line shaft" }, (x, y), &moves);
     pen.path(if arrow.sampled { "hollow" } else { "head" }, (tip - 1, level), "l-9 -4v8z");
     if arrow.conditional {
         pen.path("hollow", (x, y), "l7 -4.5l7 4.5l-7 4.5z");

@@ -28,7 +28,8 @@ impl Figure {
         let reach = (degree.max(1) as i32 - 1) * PORT_SPACING / 2;
         let mut figure = match &node.shape {
             Shape::Event => Self::event(node, reach),
-            Shape::Activity => Self::activity(node, reach),
+            Shape::Activity => Self::card(node, reach, "activity", 14),
+            Shape::Stock => Self::card(node, reach, "object", 2),
             Shape::Class(stereotype) => Self::class(node, *stereotype, reach),
             Shape::Block { inputs, outputs } => Self::block(node, inputs, outputs),
             Shape::Component(inner) => Self::component(node, &Drawing::of(inner, ports), ports),
@@ -89,13 +90,12 @@ impl Figure {
         figure
     }
 
-    fn activity(node: &Node, reach: i32) -> Self {
-        const CORNER: i32 = 14;
+    fn card(node: &Node, reach: i32, class: &str, corner: i32) -> Self {
         let roles: Vec<_> = node.lines.iter().flat_map(|role| Font::Detail.wrap(role, 190)).collect();
         let width = Font::Title.width(&node.title).max(Font::Detail.widest(&roles)).max(70) + 3 * PADDING;
         let text_height = LINE + if roles.is_empty() { 0 } else { 10 + LINE * roles.len() as i32 };
-        let height = (text_height + 2 * PADDING).max(2 * (reach.max(PORT_SPACING) + CORNER));
-        let mut figure = Self::frame("activity", width, height, CORNER);
+        let height = (text_height + 2 * PADDING).max(2 * (reach.max(PORT_SPACING) + corner.max(6)));
+        let mut figure = Self::frame(class, width, height, corner);
         let top = -text_height / 2;
         figure.pen.text(Font::Title, Align::Middle, (0, top + LINE / 2), &node.title);
         figure.list(top + LINE + 5, &roles);

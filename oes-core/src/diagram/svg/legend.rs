@@ -48,23 +48,25 @@ fn entries(diagram: &Diagram) -> Vec<Entry> {
     };
     shape("event", 12, 6, "event", |node| matches!(node.shape, Shape::Event));
     shape("activity", 20, 4, "activity and its roles", |node| matches!(node.shape, Shape::Activity));
+    shape("object", 12, 1, "stock or store", |node| matches!(node.shape, Shape::Stock));
     shape("object", 20, 1, "changes", |node| !node.changes.is_empty());
 
-    let mut line = |kind, conditional, sampled, meaning, shows: &dyn Fn(&Arrow) -> bool| {
+    let mut line = |kind: ArrowKind, conditional, sampled, meaning, shows: &dyn Fn(&Arrow) -> bool| {
         if graphs.iter().flat_map(|graph| &graph.arrows).any(shows) {
-            let example =
-                Arrow { conditional, sampled, ..Arrow::new(0.into(), 0.into(), ArrowKind::Rule(kind)) };
+            let example = Arrow { conditional, sampled, ..Arrow::new(0.into(), 0.into(), kind) };
             let mut sign = Pen::default();
             sign.group(&[("class", arrow::class(&example))], "", &arrow::draw(&example, &[(0, 0), (34, 0)]));
             entries.push((sign, 34, meaning));
         }
     };
+    use ArrowKind::Rule;
     use EdgeKind::{Cancel, Delayed, Immediate, Plan, Recurrence};
-    line(Immediate, false, false, "at once", &|arrow| arrow.is(Immediate));
-    line(Delayed, false, false, "delayed", &|arrow| arrow.is(Delayed) || arrow.is(Recurrence));
-    line(Immediate, true, false, "conditional", &|arrow| arrow.conditional);
-    line(Plan, false, false, "waits for resources", &|arrow| arrow.is(Plan));
-    line(Cancel, false, false, "cancels", &|arrow| arrow.is(Cancel));
-    line(Immediate, false, true, "seen in a run", &|arrow| arrow.sampled);
+    line(Rule(Immediate), false, false, "at once", &|arrow| arrow.is(Immediate));
+    line(Rule(Delayed), false, false, "delayed", &|arrow| arrow.is(Delayed) || arrow.is(Recurrence));
+    line(Rule(Immediate), true, false, "conditional", &|arrow| arrow.conditional);
+    line(Rule(Plan), false, false, "waits for resources", &|arrow| arrow.is(Plan));
+    line(Rule(Cancel), false, false, "cancels", &|arrow| arrow.is(Cancel));
+    line(Rule(Immediate), false, true, "seen in a run", &|arrow| arrow.sampled);
+    line(ArrowKind::Supply, false, false, "puts or takes", &|arrow| arrow.kind == ArrowKind::Supply);
     entries
 }

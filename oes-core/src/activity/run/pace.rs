@@ -1,0 +1,107 @@
+//! How a running task advances: first through its set-up, then through its work at the speed of its units.
+//!
+//! A task that is halted keeps the work that is left in its job's `due`, and the set-up in its annex.
+
+use crate::activity::engine::{Chore, Engine, Hold, Slot};
+use crate::time::Time;
+
+fn scaled(time: Time, factor: f64) -> Time {
+    if factor == 1.0 { time } else { Time::from_ticks((time.ticks() as f64 * factor).round() as i64) }
+}
+
+/// How long a set-up and work take, unless they stand still. It is `Time::MAX` if that is past the clock's range.
+pub(super) fn time_for(setup: Time, work: Time, speed: f64) -> Option<Time> {
+    (speed > 0.0).then(|| setup + scaled(work, speed.recip()))
+}
+
+impl Engine {
+    /// That of the slowest individual that has a speed, or 0 if a unit that pauses its work is off duty.
+    pub(crate) fn speed_of(&self, slot: Slot) -> f64 {
+        self.speed_on(self.party(&slot).iter().flat_map(|member| &self.job(*member).holds))
+    }
+
+    pub(crate) fn is_paused_by_duty(&self, slot: Slot) -> bool {
+        let mut holds = self.party(&slot).iter().flat_map(|member| &self.job(*member).holds);
+        holds.any(|hold| {
+            let pool = &self.pools[hold.pool as usize];
+            pool.pauses && hold.member().is_some_and(|member| !pool.members[member].on_duty)
+        })
+    }
+
+    pub(crate) fn speed_on<'a>(&self, holds: impl Iterator<Item = &'a Hold>) -> f64 {
+        let speeds = holds.filter_map(|hold| {
+            let pool = &self.pools[hold.pool as usize];
+            let member = &pool.members[hold.member()?];
+            if pool.pauses && !member.on_duty { Some(0.0) } else { member.condition.speed }
+        });
+        speeds.reduce(f64::min).unwrap_or(1.0)
+    }
+
+    /// The set-up and the work that a task has before it.
+    fn left(&self, slot: Slot, now: Time) -> (Time, Time) {
+        let (annex, due) = (self.annex(slot), self.job(slot).due);
+        if annex.speed == 0.0 {
+            return (annex.setup, due);
+        }
+        let setup = (annex.setup - now).max(Time::ZERO);
+        (setup, scaled(due - now - setup, annex.speed))
+    }
+
+    /// When a task that has started would end at this speed, unless that is 0.
+    pub(crate) fn end_at_speed(&self, slot: Slot, speed: f64, now: Time) -> Option<Time> {
+        let (setup, work) = self.left(slot, now);
+        time_for(setup, work, speed).map(|time| now + time)
+    }
+
+    /// Begins the run of a task and its batch, unless that has begun.
+    pub(super) fn begin_work(&mut self, any: Slot, setup: Time, work: Time, speed: f64, now: Time) {
+        if self.annex(any).has_begun {
+            return;
+        }
+        let (count, station) = (self.party(&any).len(), self.job(any).station as usize);
+        if let Some(tally) = self.stations[station].figures.setup_time.as_mut().filter(|_| setup > Time::ZERO)
+        {
+            tally.observe(setup.as_f64());
+        }
+        for position in 0..count {
+            let slot = self.party(&any)[position];
+            let job = &mut self.jobs[slot as usize];
+            (job.duration, job.due) = (work, work);
+            for hold in &job.holds {
+                let tasks = if hold.carried { 1 } else { count };
+                hold.member()
+                    .inspect(|unit| self.pools[hold.pool as usize].count_tasks(self.key, *unit, tasks, now));
+            }
+            let annex = self.annex_mut(slot);
+            (annex.setup, annex.speed, annex.has_begun) = (setup, 0.0, true);
+            self.proceed(slot, speed, now);
+        }
+    }
+
+    /// Lets a halted task go on at this speed.
+    pub(crate) fn proceed(&mut self, slot: Slot, speed: f64, now: Time) {
+        let Some(end) = self.end_at_speed(slot, speed, now) else { return };
+        let annex = self.annex_mut(slot);
+        (annex.setup, annex.speed) = (now + annex.setup, speed);
+        self.jobs[slot as usize].due = end;
+        self.start_working(slot, now);
+    }
+
+    pub(crate) fn halt(&mut self, slot: Slot, now: Time) {
+        let (setup, work) = self.left(slot, now);
+        self.stop_working(slot, now);
+        self.jobs[slot as usize].due = work;
+        let annex = self.annex_mut(slot);
+        (annex.setup, annex.speed) = (setup, 0.0);
+    }
+
+    /// Has the next allocation see what a change of a pool's duty or speeds means for its tasks.
+    pub(crate) fn follow_duty(&mut self, position: u32) {
+        self.alert_users(position);
+        let pool = &self.pools[position as usize];
+        if pool.pauses || pool.has_speeds {
+            let holders = pool.members.iter().flat_map(|member| &member.holders);
+            self.chores.extend(holders.map(|slot| Chore::Retime(*slot)));
+        }
+    }
+}

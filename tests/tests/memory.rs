@@ -42,6 +42,30 @@ impl Setup for Guarded {
     }
 }
 
+#[derive(Model, Clone, Serialize, Deserialize)]
+#[oes(objects(Press), events(Stroke))]
+struct Limited;
+
+#[derive(Object, Clone, Serialize, Deserialize)]
+struct Press;
+
+#[derive(Event, Clone, Serialize, Deserialize)]
+struct Stroke(#[oes(limit(pending = 1), limit(instant = 1))] Id<Press>);
+
+impl Rule<Limited> for Stroke {
+    fn on(&self, _: &Context<Limited>) -> impl Effects<Limited> {
+        Stroke(self.0).after(1)
+    }
+}
+
+impl Setup for Limited {
+    fn setup(init: &mut Init<Self>) -> Result<Self, Error> {
+        let press = init.create(Press);
+        init.schedule(Stroke(press).now());
+        Ok(Self)
+    }
+}
+
 /// What `work` allocates, after a first stretch in which buffers find their size.
 fn allocations<M: Model<Params: Default>>(work: impl FnOnce(&mut Simulation<M>) -> bool) -> Stats {
     let mut simulation = Simulation::<M>::new(M::Params::default(), 1).unwrap();
@@ -83,6 +107,10 @@ fn memory_stays_flat() {
     let watchdog =
         allocations::<Guarded>(|run| run.run(Until::steps(1_000_000)).is_ok() && run.pending_count() == 2);
     assert!(growth(watchdog) < 10_000, "a watchdog that is set again and again: {watchdog:?}");
+
+    let limited =
+        allocations::<Limited>(|run| run.run(Until::steps(10_000)).is_ok() && run.pending_count() == 1);
+    assert_eq!(limited.allocations + limited.reallocations, 0, "an event with limits: {limited:?}");
 
     assert_steady::<Mm1>(Default::default(), 100_000);
     assert_steady::<Factory>(Default::default(), 100_000);

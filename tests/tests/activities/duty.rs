@@ -159,15 +159,17 @@ fn a_pool_that_reconsiders_gives_a_task_to_an_individual_that_has_come_to_fit() 
 #[test]
 fn a_role_carried_on_abandoning_costs_later_tasks_no_step() {
     let later_steps = |carries| {
-        let impatient = Arrival { patience: Some(1), ..job(1) };
-        let mut simulation = lab(&[(0, job(3)), (0, impatient), (20, job(1)), (20, job(1))], |init| {
-            let [servers, helpers] = ["servers", "helpers"].map(|name| init.pool(name, 1).id());
-            let desk = Node { carries, detour: Some(1), ..Node::of(station(init, "desk", servers)) };
-            vec![desk, Node::of(station(init, "exit", helpers))]
+        // The first task brings a server to the desk, and abandons with it before the helper comes.
+        let mut simulation = lab(&[(0, at_node(0)), (20, at_node(1)), (20, at_node(1))], |init| {
+            let servers = init.pool("servers", 1).id();
+            let helpers = init.pool("helpers", 0).shifts(shifts(&[(5, 1)])).id();
+            let entry = Node::of(station(init, "entry", servers)).carrying_to(1);
+            let desk = Node::of(station_of_two(init, "desk", [servers, helpers]).patience(constant(2.0)));
+            vec![entry, Node { carries, detour: Some(2), ..desk }, Node::of(station(init, "exit", servers))]
         });
         simulation.run(Until::time(10)).unwrap();
+        assert_eq!(figures(&simulation, ["desk.abandoned", "exit.completed"]), [1.0; 2]);
         let before = simulation.step_count();
-        simulation.apply([21, 23].map(|time| at_node(1).at(time))).unwrap();
         simulation.run(Until::empty()).unwrap();
         simulation.step_count() - before
     };

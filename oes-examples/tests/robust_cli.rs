@@ -74,6 +74,7 @@ fn a_model_that_would_exhaust_the_memory_is_refused_with_the_cause() {
         assert!(matches!(output.status.code(), Some(1 | 2)), "{output:?}");
         String::from_utf8(output.stderr).unwrap()
     };
+    assert!(refusal("life run --set size=4096").contains("more than 10000000 objects of the type Cell"));
     let flood =
         "service-desk run --set interarrival=0.001 --set service=1000 --until 1e6 --object-limit 5000";
     assert!(refusal(flood).contains("more than 5000 tasks would exist at once; 4999 wait at `service`"));

@@ -18,9 +18,6 @@ pub struct StationParams {
     /// The number of pumps.
     #[oes(default = 2)]
     pub pumps: u32,
-    /// What a pump gives in a second.
-    #[oes(default = 2)]
-    pub flow: f64,
     /// What the tank holds when it is full, as it is at first.
     #[oes(default = 200)]
     pub tank: f64,
@@ -81,8 +78,9 @@ impl ActivityRules<GasStation> for PullUp {
 }
 
 impl ActivityRules<GasStation> for Refuel {
-    fn duration(task: Task<Self>, cx: &Context<GasStation>) -> impl IntoTime {
-        task.0 / cx.params().flow
+    /// A pump gives 2 litres a second.
+    fn duration(task: Task<Self>, _: &Context<GasStation>) -> impl IntoTime {
+        task.0 / 2.0
     }
 }
 

@@ -41,6 +41,40 @@ fn a_replay_with_cyclic_shifts_ends_with_its_last_job() {
 }
 
 #[test]
+fn a_full_room_can_turn_away_its_least_urgent_job() {
+    let options = "--set jobs=jobs.csv --set waiting_room=1 --set turn_away=least_urgent";
+    let (_, log, _) = outcome(
+        &format!("service-desk log {options}"),
+        "arrival,duration,priority\n0,10,5\n1,10,5\n2,10,0\n",
+    );
+    assert!(log.ends_with("2,service,1,,2,rejected,\n3,service,2,10,20,completed,servers\n"), "{log}");
+}
+
+#[test]
+fn the_log_and_the_trace_follow_one_case_with_its_data() {
+    let (_, log, _) = outcome("treatment-centre log --case 2", "");
+    let (heading, rows) = log.split_once('\n').unwrap();
+    assert!(heading.ends_with("resources,patient.injury") && rows.lines().count() >= 3, "{log}");
+    assert!(
+        rows.lines()
+            .all(|row| row.starts_with("2,") && (row.ends_with(",Minor") || row.ends_with(",Trauma")))
+    );
+    let (_, trace, _) = outcome("treatment-centre trace --case 2", "");
+    assert!(
+        trace.contains("Case#2.open(Patient#2)") && trace.contains("Case#2.close") && !trace.contains("#3)"),
+        "{trace}"
+    );
+}
+
+#[test]
+fn diagrams_show_stocks_and_stations() {
+    let (_, tank, _) = outcome("gas-station diagram --format mermaid", "");
+    assert!(["stock of up to 200", "takes", "puts"].iter().all(|text| tank.contains(text)), "{tank}");
+    let (_, shop, _) = outcome("job-shop diagram --format mermaid", "");
+    assert!(shop.contains("station5") && shop.contains("servers: 4"), "{shop}");
+}
+
+#[test]
 fn mistakes_are_named() {
     for (line, jobs, expected_status, expected) in [
         ("service-desk run --set jobs=jobs.csv", "arrival,duration\n1,2\n2,-1\n", 2, "line 3"),

@@ -121,10 +121,9 @@ impl<M: HasActivities> Init<M> {
 }
 
 impl Case {
-    fn file<'a, M: HasActivities>(self, cx: &Context<'a, M>) -> Option<(u32, &'a File)> {
+    fn file<'a, M: HasActivities>(self, cx: &Context<'a, M>) -> Option<&'a File> {
         let engine = M::engine(&cx.world().parts);
-        let id = engine.file_of_case(self.0)?;
-        Some((id.0, engine.file(id)?))
+        engine.file(engine.file_of_case(self.0)?)
     }
 
     /// Whether it has data and has not closed.
@@ -134,16 +133,21 @@ impl Case {
 
     /// When it opened, if it is open.
     pub fn opened<M: HasActivities>(self, cx: &Context<'_, M>) -> Option<Time> {
-        self.file(cx).map(|(_, file)| file.opened)
+        self.file(cx).map(|file| file.opened)
     }
 
     /// Its data, if it is open and has data of this type.
-    pub fn data<T: Object, M: HasCase<T>>(self, cx: &Context<'_, M>) -> Option<Id<T>> {
-        self.file(cx).filter(|(kind, _)| *kind == M::CASE).map(|(_, file)| Id::from_raw(file.data()))
+    pub fn data<T: Object>(self, cx: &Context<'_, impl HasCase<T>>) -> Option<Id<T>> {
+        let data = Id::from_raw(self.file(cx)?.data());
+        Some(data).filter(|data| cx.case_of(*data) == Some(self))
     }
 
     /// Its tasks of one activity that wait or run. For a case without data, it looks through all tasks of the model.
-    pub fn tasks<'a, A: Activity, M: HasActivity<A>>(
+    pub fn tasks<'a, A: Activity>(self, cx: &Context<'a, impl HasActivity<A>>) -> Vec<Task<'a, A>> {
+        self.tasks_in(cx).collect()
+    }
+
+    fn tasks_in<'a, A: Activity, M: HasActivity<A>>(
         self,
         cx: &Context<'a, M>,
     ) -> impl Iterator<Item = Task<'a, A>> + use<'a, A, M> {

@@ -77,9 +77,7 @@ impl Setup for Assembly {
         }
         let mut loops = Vec::new();
         for (number, (&cards, &parts)) in (1..).zip(cards.iter().zip(&parts_per_product)) {
-            let machine = init.station::<Make>(format!("machine{number}"));
-            let station = machine.id();
-            machine.servers(1);
+            let station = init.station::<Make>(format!("machine{number}")).servers(1).id();
             let stock = init.stock(format!("parts{number}"), cards).id();
             init.activity::<Assemble>().takes(stock, parts);
             loops.push((station, stock));

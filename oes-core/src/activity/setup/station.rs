@@ -123,9 +123,16 @@ impl<'a, A> StationSetup<'a, A> {
     }
 
     /// Gives the station a pool of its own, named as `lathe.servers`, of which each task takes one unit beside its
-    /// roles. It gives the pool's settings.
-    pub fn servers(self, size: u32) -> PoolSetup<'a, Server> {
-        let pool = Pool::new(add_servers(self.engine, self.index, size));
+    /// roles. Said again, it only sets the size.
+    pub fn servers(self, size: u32) -> Self {
+        let pool = own_pool(self.engine, self.index);
+        self.engine.pools[pool as usize].size = size;
+        self
+    }
+
+    /// The settings of the station's [own pool](Self::servers), such as its shifts and outages.
+    pub fn pool(self) -> PoolSetup<'a, Server> {
+        let pool = Pool::new(own_pool(self.engine, self.index));
         PoolSetup::new(self.engine, pool)
     }
 
@@ -239,9 +246,16 @@ impl<'a, A> StationSetup<'a, A> {
     }
 }
 
-fn add_servers(engine: &mut Engine, station: u32, size: u32) -> u32 {
+/// It has one unit until it is given a size.
+fn own_pool(engine: &mut Engine, station: u32) -> u32 {
     let name = format!("{}.servers", engine.stations[station as usize].name);
-    let pool = add_pool(engine, name, ResourceType::of::<Server>(), size);
+    let mut bound = engine.stations[station as usize].roles.iter().filter_map(|role| role.bound);
+    if let Some(pool) =
+        bound.find(|pool| engine.pools.get(*pool as usize).is_some_and(|pool| pool.name == name))
+    {
+        return pool;
+    }
+    let pool = add_pool(engine, name, ResourceType::of::<Server>(), 1);
     let role = RoleState {
         name: "server".to_owned(),
         units: 1.into(),

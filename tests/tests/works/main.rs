@@ -1,0 +1,9 @@
+//! Cases, dispatching, batches and stocks, on small scenarios whose results can be worked out on paper.
+
+mod batches;
+mod cases;
+mod control;
+mod examples;
+mod short_forms;
+mod stocks;
+mod works;

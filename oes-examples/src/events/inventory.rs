@@ -66,13 +66,14 @@ impl Exogenous<Inventory> for Demand {
     }
 }
 
+#[rules]
 impl Rule<Inventory> for Demand {
     fn on(&self, cx: &Context<Inventory>) -> impl Effects<Inventory> {
         let units = cx.sample(&cx.params().demand);
         if units.fract() == 0.0 && (0.0..=1e9).contains(&units) {
-            Left((Inventory::backorders().add(units as i64), Review.now()))
+            (Inventory::backorders().add(units as i64), Review.now())
         } else {
-            Right(fail(format!("`demand` drew {units}, which is not a whole number from 0 to 10⁹")))
+            fail(format!("`demand` drew {units}, which is not a whole number from 0 to 10⁹"))
         }
     }
 }

@@ -276,7 +276,7 @@ impl<M: HasActivities> Advice for Context<'_, M> {
 
     fn fit(&self, slot: Slot, role: u8, pool: u32, member: u32) -> Fit {
         let candidate = Candidate { engine: M::engine(&self.world().parts), slot, role, pool, member };
-        (kind(self.world(), slot).fit)(self, candidate)
+        if candidate.is_individual() { (kind(self.world(), slot).fit)(self, candidate) } else { Fit::Best }
     }
 
     fn dispatch(&self, slot: Slot, holds: &[Hold]) -> [f64; 3] {

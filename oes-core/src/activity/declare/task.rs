@@ -189,7 +189,13 @@ pub struct Candidate<'a> {
 impl<'a> Candidate<'a> {
     #[inline]
     fn holding(engine: &'a Engine, slot: Slot, hold: &Hold) -> Option<Self> {
-        hold.member().map(|_| Self { engine, slot, role: hold.role, pool: hold.pool, member: hold.member })
+        Some(Self { engine, slot, role: hold.role, pool: hold.pool, member: hold.member }).filter(|own| own.is_individual())
+    }
+
+    /// A unit of a counted pool is none, even where the pool tells its units apart.
+    #[inline]
+    pub(crate) fn is_individual(self) -> bool {
+        self.member().is_some_and(|member| member.object != RawId::NONE)
     }
 
     /// The first individual among the units that a task would get, or else that it carries.

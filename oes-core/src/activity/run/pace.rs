@@ -2,7 +2,9 @@
 //!
 //! A task that is halted keeps the work that is left in its job's `due`, and the set-up in its annex.
 
-use crate::activity::engine::{Chore, Engine, Hold, Slot};
+use smallvec::SmallVec;
+
+use crate::activity::engine::{Chore, Engine, Hold, Slot, Stage};
 use crate::time::Time;
 
 fn scaled(time: Time, factor: f64) -> Time {
@@ -100,8 +102,10 @@ impl Engine {
         self.alert_users(position);
         let pool = &self.pools[position as usize];
         if pool.pauses || pool.has_speeds {
-            let holders = pool.members.iter().flat_map(|member| &member.holders);
-            self.chores.extend(holders.map(|slot| Chore::Retime(*slot)));
+            let mut holders: SmallVec<[Slot; 8]> = pool.members.iter().flat_map(|member| &member.holders).copied().collect();
+            holders.retain(|slot| self.job(*slot).stage == Stage::Running);
+            holders.sort_by_key(|slot| self.job(*slot).start_order);
+            self.chores.extend(holders.into_iter().map(Chore::Retime));
         }
     }
 }

@@ -123,7 +123,7 @@ impl Engine {
                 return false;
             }
             let count = free.min(need.max);
-            is_simple &= !pool.individual || count <= 1;
+            is_simple &= !pool.individual || (count <= 1 && (pool.more_places == 0 || station.irregular == 0));
             if is_simple && count > 0 {
                 let mut hold =
                     Hold { pool: position, member: NONE, count, role: index as u8, carried: false };
@@ -170,7 +170,9 @@ impl Engine {
         reach: Reach<'_>,
         judge: Judge<'_>,
     ) -> Option<Holds> {
-        let judge = |role, pool, member| judge.fit(slot, role, pool, member);
+        // A unit that the task carries may have another place, but is no second unit.
+        let has = |pool, member| self.job(slot).holds.iter().any(|own| (own.pool, own.member) == (pool, member));
+        let judge = |role, pool, member| if has(pool, member) { Fit::No } else { judge.fit(slot, role, pool, member) };
         let is_open = |pool| self.reserver(pool, slot).is_none();
         self.match_roles(self.station_of(slot), needs, reach, &judge, &is_open).ok()
     }
@@ -249,7 +251,7 @@ impl Engine {
             Reach::Prospect => pool.prospect().saturating_sub(pool.held),
             Reach::Whole(kept) => kept
                 .iter()
-                .filter(|hold| hold.pool == position && pool.more_places == 0)
+                .filter(|hold| hold.pool == position)
                 .fold(pool.limit, |left, hold| left.saturating_sub(hold.count)),
         }
     }
@@ -277,9 +279,12 @@ impl Engine {
         };
         if let Reach::Now(victims) = reach {
             let freed = self.holds_in(position, victims).map(|hold| hold.member);
-            let on_duty = freed.filter(|member| {
-                let member = &pool.members[*member as usize];
-                member.is_open() && !member.is_idle(pool.more_places)
+            let mut seen = SmallVec::<[u32; 8]>::new();
+            let on_duty = freed.filter(|position| {
+                let member = &pool.members[*position as usize];
+                let is_new = pool.more_places == 0 || !seen.contains(position);
+                seen.extend((pool.more_places > 0).then_some(*position));
+                is_new && member.is_open() && !member.is_idle(pool.more_places)
             });
             pool.idle.iter(&pool.members, false).chain(on_duty).any(&mut consider);
         } else {

@@ -29,6 +29,7 @@ impl Engine {
             }
             Deed::Repair(position, unit, outage) => {
                 let pool = &mut self.pools[position as usize];
+                pool.settle_setups(now);
                 pool.end_spell(outage as usize, unit as usize, now);
                 pool.update(unit as usize, now, |member| _ = member.condition.due.pop_front());
                 self.follow_duty(position);

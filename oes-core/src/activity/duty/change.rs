@@ -156,6 +156,7 @@ impl DutyChange {
     fn enact(&self, engine: &mut Engine, now: Time) {
         engine.fruitless_changes = engine.fruitless_changes.saturating_add(1);
         let pool = &mut engine.pools[self.pool as usize];
+        pool.settle_setups(now);
         match self.change {
             Change::Shift(size) => {
                 pool.shifts_begun += 1;

@@ -30,7 +30,7 @@ pub(crate) struct Condition {
     pub(crate) working: u32,
     worked: Time,
     since: Time,
-    /// The ticks of the set-ups that are over.
+    /// The ticks of the set-ups that are settled.
     pub(crate) set_up: f64,
 }
 

@@ -21,7 +21,8 @@ impl Engine {
                 for member in self.party(&slot).to_vec() {
                     self.halt(member, now);
                     if self.is_paused_by_duty(member) {
-                        self.count_interruption(member);
+                        let station = self.job(member).station as usize;
+                        self.stations[station].figures.counts.preempted += 1;
                     }
                     self.proceed(member, speed, now);
                 }

@@ -137,22 +137,15 @@ impl Engine {
             let own = &mut self.jobs[slot as usize].holds;
             own.iter().position(|own| own == hold).map(|position| own.remove(position));
         }
-        self.count_interruption(slot);
         let job = &mut self.jobs[slot as usize];
         let (position, station) = (job.station, &mut self.stations[job.station as usize]);
-        job.stage = Stage::Waiting;
-        station.running -= 1;
-        station.enqueue(&mut self.jobs, slot, now);
-        self.alert_queue(position);
-    }
-
-    /// Notes that a task has been halted against its will, which may cost it the work that it has done.
-    pub(crate) fn count_interruption(&mut self, slot: Slot) {
-        let job = &mut self.jobs[slot as usize];
-        let station = &mut self.stations[job.station as usize];
         if station.restarts {
             (job.due, job.restarts) = (job.duration, job.restarts + 1);
         }
         station.figures.counts.preempted += 1;
+        job.stage = Stage::Waiting;
+        station.running -= 1;
+        station.enqueue(&mut self.jobs, slot, now);
+        self.alert_queue(position);
     }
 }

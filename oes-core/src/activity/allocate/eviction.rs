@@ -102,8 +102,12 @@ impl Engine {
         for running in pools.iter().filter_map(|pool| self.pools[*pool as usize].running.as_ref()) {
             let lesser =
                 running.iter().take_while(|(Reverse(own), ..)| priority.is_none_or(|other| *own > other));
-            let yielding =
-                lesser.filter(|(.., slot)| priority.is_none() || self.station_of(*slot).preemptible);
+            // A batch goes as a whole, so none of its tasks may be as urgent.
+            let yields = |slot: &Slot, priority| {
+                self.station_of(*slot).preemptible
+                    && self.party(slot).iter().all(|member| self.job(*member).terms.priority > priority)
+            };
+            let yielding = lesser.filter(|(.., slot)| priority.is_none_or(|priority| yields(slot, priority)));
             found.extend(yielding.take(count).copied());
         }
         found.sort_unstable();

@@ -14,6 +14,9 @@ pub(crate) struct Annex {
     pub(crate) items: Vec<(u32, StoredItem)>,
     /// For a join of named branches, a bit for each that has come.
     pub(crate) branches: u64,
+    /// The `JoinProgress::task` of the latest join that it follows from, among those that went on early.
+    #[serde(default)]
+    pub(crate) past_join: u64,
     /// While it runs. At 0 it is paused, and its job's `due` is the work that is left.
     pub(crate) speed: f64,
     /// While it advances, when its set-up ends. Otherwise the set-up that is left.
@@ -32,6 +35,7 @@ impl Annex {
         batch: None,
         items: Vec::new(),
         branches: 0,
+        past_join: 0,
         speed: 1.0,
         setup: Time::ZERO,
         has_begun: false,

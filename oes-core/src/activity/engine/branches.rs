@@ -39,6 +39,9 @@ pub(crate) struct JoinProgress {
     pub(crate) named: u64,
     /// How many more there are.
     pub(crate) missing: u32,
+    /// Once it has gone on, the `order` of its task plus 1.
+    #[serde(default)]
+    pub(crate) task: u64,
 }
 
 impl Branches {
@@ -64,16 +67,17 @@ impl Branches {
         self.settle(case);
     }
 
-    pub(crate) fn leave(&mut self, case: u64, station: u32, completed: bool, continued: bool) {
+    pub(crate) fn leave(&mut self, case: u64, station: u32, past_join: u64, completed: bool, continued: bool) {
         let Some(tracks) = self.cases.get_mut(&case) else { return };
         tracks.live = tracks.live.saturating_sub(1);
-        match tracks.spent.last_mut() {
+        match tracks.spent.iter().rposition(|(_, progress)| progress.task != past_join) {
             _ if completed || continued => {}
             // A join that has gone on does not miss it.
-            Some((_, progress)) if progress.missing > 1 => {
+            Some(join) if tracks.spent[join].1.missing > 1 => {
+                let progress = &mut tracks.spent[join].1;
                 (progress.count, progress.missing) = (progress.count + 1, progress.missing - 1);
             }
-            Some(_) => _ = tracks.spent.pop(),
+            Some(join) => _ = tracks.spent.remove(join),
             None => tracks.lost.push(station),
         }
         tracks.away = tracks.away.saturating_add((completed && !continued).into());

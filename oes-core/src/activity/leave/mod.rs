@@ -149,7 +149,8 @@ impl Engine {
             }
         }
         if self.has_joins {
-            self.branches.leave(job.case, job.station, outcome == TaskOutcome::Completed, job.continued);
+            let past_join = self.annexes.get(slot as usize).map_or(0, |annex| annex.past_join);
+            self.branches.leave(job.case, job.station, past_join, outcome == TaskOutcome::Completed, job.continued);
         }
         if job.held_back {
             job.stage = Stage::Blocked;

@@ -26,6 +26,9 @@ impl Engine {
         self.jobs[slot as usize].terms = std::mem::take(&mut request.terms);
         if let Origin::After(parent, outcome) = request.origin {
             request.carried.iter().for_each(|&(from, to)| self.carry(parent, from, slot, to, now));
+            if self.has_joins && self.annex(parent).past_join > self.annex(slot).past_join {
+                self.annex_mut(slot).past_join = self.annex(parent).past_join;
+            }
             let blocks = outcome == TaskOutcome::Completed && self.stations[station as usize].blocking;
             let job = &mut self.jobs[parent as usize];
             job.continued = true;

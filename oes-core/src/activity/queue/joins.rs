@@ -23,7 +23,7 @@ impl StationState {
         let count = progress.count + u32::from(is_new);
         *progress = match branches.saturating_sub(count) {
             0 => JoinProgress::default(),
-            missing => JoinProgress { count, named: progress.named | bit, missing },
+            missing => JoinProgress { count, named: progress.named | bit, missing, ..*progress },
         };
         match count >= enough {
             _ if is_late => Arrival::Late,
@@ -39,7 +39,7 @@ impl Engine {
             return JoinProgress {
                 count: self.job(slot).count,
                 named: self.annex(slot).branches,
-                missing: 0,
+                ..JoinProgress::default()
             };
         }
         let mut spent = self.branches.cases.get(&case).into_iter().flat_map(|tracks| &tracks.spent);
@@ -61,6 +61,10 @@ impl Engine {
             self.annex_mut(slot).branches = progress.named;
         }
         if self.stations[station as usize].quorum.is_some() {
+            if arrival == Arrival::Completes && progress.count > 0 {
+                progress.task = self.planned + 1;
+                self.annex_mut(slot).past_join = progress.task;
+            }
             let spent = &mut self.branches.cases.entry(case).or_default().spent;
             spent.retain(|(own, _)| *own != station);
             spent.extend((!waits && progress.count > 0).then_some((station, progress)));

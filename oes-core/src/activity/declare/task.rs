@@ -73,7 +73,8 @@ impl<'a, A: Activity> Task<'a, A> {
 
     /// How many units it holds in a role, from whichever pools.
     pub fn units<T>(&self, role: Role<A, T>) -> u32 {
-        self.engine.holds_of(self.slot).filter(|hold| hold.role == role.index).map(|hold| hold.count).sum()
+        let holds = self.engine.holds_of(self.slot).filter(|hold| hold.role == role.index);
+        holds.map(|hold| hold.count).fold(0, u32::saturating_add)
     }
 
     /// How many units of one pool it holds, in whichever roles.

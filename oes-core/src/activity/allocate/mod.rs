@@ -12,7 +12,7 @@ use decide::Decision;
 use errand::Deed;
 pub(super) use matching::{Judge, Reach};
 
-use super::declare::events::{Allocate, Phase};
+use super::declare::events::{Allocate, BatchTimeout, Phase, UnitFailure, UnitRepair};
 use super::declare::{
     HasActivities, Narrator, activity_names, cancel, cancel_all, enter, note_case_data, outline_change,
     schedule, schedule_all,
@@ -103,6 +103,10 @@ fn outline_moves(outline: &mut EventOutline, activities: &[String]) {
     activities
         .iter()
         .for_each(|name| outline.add_edge(EdgeKind::Delayed, Phase::Abandon.event_name(name), true));
+    for timer in [UnitFailure::type_name(), UnitRepair::type_name(), BatchTimeout::type_name()] {
+        outline.add_edge(EdgeKind::Delayed, timer, true);
+    }
+    outline.add_edge(EdgeKind::Cancel, BatchTimeout::type_name(), true);
     Review::outline(outline);
 }
 

@@ -67,7 +67,14 @@ impl Branches {
         self.settle(case);
     }
 
-    pub(crate) fn leave(&mut self, case: u64, station: u32, past_join: u64, completed: bool, continued: bool) {
+    pub(crate) fn leave(
+        &mut self,
+        case: u64,
+        station: u32,
+        past_join: u64,
+        completed: bool,
+        continued: bool,
+    ) {
         let Some(tracks) = self.cases.get_mut(&case) else { return };
         tracks.live = tracks.live.saturating_sub(1);
         match tracks.spent.iter().rposition(|(_, progress)| progress.task != past_join) {

@@ -150,7 +150,13 @@ impl Engine {
         }
         if self.has_joins {
             let past_join = self.annexes.get(slot as usize).map_or(0, |annex| annex.past_join);
-            self.branches.leave(job.case, job.station, past_join, outcome == TaskOutcome::Completed, job.continued);
+            self.branches.leave(
+                job.case,
+                job.station,
+                past_join,
+                outcome == TaskOutcome::Completed,
+                job.continued,
+            );
         }
         if job.held_back {
             job.stage = Stage::Blocked;

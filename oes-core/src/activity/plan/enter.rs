@@ -26,9 +26,6 @@ impl Engine {
         self.jobs[slot as usize].terms = std::mem::take(&mut request.terms);
         if let Origin::After(parent, outcome) = request.origin {
             request.carried.iter().for_each(|&(from, to)| self.carry(parent, from, slot, to, now));
-            if self.has_joins && self.annex(parent).past_join > self.annex(slot).past_join {
-                self.annex_mut(slot).past_join = self.annex(parent).past_join;
-            }
             let blocks = outcome == TaskOutcome::Completed && self.stations[station as usize].blocking;
             let job = &mut self.jobs[parent as usize];
             job.continued = true;
@@ -45,6 +42,7 @@ impl Engine {
             }
         }
         if self.has_joins {
+            self.inherit_past_join(slot, request.origin);
             self.arriving.clear();
             self.branches.enter(
                 case,
@@ -54,6 +52,23 @@ impl Engine {
             );
         }
         slot
+    }
+
+    fn inherit_past_join(&mut self, slot: Slot, origin: Origin) {
+        let has_gone_on =
+            |case| self.branches.cases.get(&case).is_some_and(|tracks| !tracks.spent.is_empty());
+        let past_join = match origin {
+            Origin::After(parent, _) => self.annex(parent).past_join,
+            Origin::Beside(case, Some(station)) if has_gone_on(case) => {
+                let there =
+                    self.tasks_of_case(case).into_iter().filter(|task| self.job(*task).station == station);
+                there.map(|task| self.annex(task).past_join).max().unwrap_or(0)
+            }
+            _ => 0,
+        };
+        if past_join > self.annex(slot).past_join {
+            self.annex_mut(slot).past_join = past_join;
+        }
     }
 
     fn add_to_case(&mut self, slot: Slot, origin: Origin) {

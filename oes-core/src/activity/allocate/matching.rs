@@ -123,7 +123,8 @@ impl Engine {
                 return false;
             }
             let count = free.min(need.max);
-            is_simple &= !pool.individual || (count <= 1 && (pool.more_places == 0 || station.irregular == 0));
+            is_simple &=
+                !pool.individual || (count <= 1 && (pool.more_places == 0 || station.irregular == 0));
             if is_simple && count > 0 {
                 let mut hold =
                     Hold { pool: position, member: NONE, count, role: index as u8, carried: false };
@@ -171,8 +172,11 @@ impl Engine {
         judge: Judge<'_>,
     ) -> Option<Holds> {
         // A unit that the task carries may have another place, but is no second unit.
-        let has = |pool, member| self.job(slot).holds.iter().any(|own| (own.pool, own.member) == (pool, member));
-        let judge = |role, pool, member| if has(pool, member) { Fit::No } else { judge.fit(slot, role, pool, member) };
+        let has =
+            |pool, member| self.job(slot).holds.iter().any(|own| (own.pool, own.member) == (pool, member));
+        let judge = |role, pool, member| {
+            if has(pool, member) { Fit::No } else { judge.fit(slot, role, pool, member) }
+        };
         let is_open = |pool| self.reserver(pool, slot).is_none();
         self.match_roles(self.station_of(slot), needs, reach, &judge, &is_open).ok()
     }

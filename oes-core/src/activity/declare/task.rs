@@ -190,7 +190,8 @@ pub struct Candidate<'a> {
 impl<'a> Candidate<'a> {
     #[inline]
     fn holding(engine: &'a Engine, slot: Slot, hold: &Hold) -> Option<Self> {
-        Some(Self { engine, slot, role: hold.role, pool: hold.pool, member: hold.member }).filter(|own| own.is_individual())
+        Some(Self { engine, slot, role: hold.role, pool: hold.pool, member: hold.member })
+            .filter(|own| own.is_individual())
     }
 
     /// A unit of a counted pool is none, even where the pool tells its units apart.

@@ -26,7 +26,8 @@ impl PoolState {
     /// The units × ticks since the bookings were last settled, by member. As in the utilization, only units on duty
     /// count, and each once.
     fn unsettled(&self, now: Time) -> impl Iterator<Item = (u32, f64)> {
-        let members = self.setups.iter().flat_map(|setups| setups.booked.chunk_by(|a, b| a.member == b.member));
+        let members =
+            self.setups.iter().flat_map(|setups| setups.booked.chunk_by(|a, b| a.member == b.member));
         members.map(move |bookings| {
             let member = bookings[0].member;
             let mut left = self.members.get(member as usize).map_or(self.capacity, |own| own.on_duty.into());

@@ -102,7 +102,8 @@ impl Engine {
         self.alert_users(position);
         let pool = &self.pools[position as usize];
         if pool.pauses || pool.has_speeds {
-            let mut holders: SmallVec<[Slot; 8]> = pool.members.iter().flat_map(|member| &member.holders).copied().collect();
+            let mut holders: SmallVec<[Slot; 8]> =
+                pool.members.iter().flat_map(|member| &member.holders).copied().collect();
             holders.retain(|slot| self.job(*slot).stage == Stage::Running);
             holders.sort_by_key(|slot| self.job(*slot).start_order);
             self.chores.extend(holders.into_iter().map(Chore::Retime));

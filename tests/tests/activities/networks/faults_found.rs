@@ -7,25 +7,25 @@ use super::interpreter::interpret;
 use super::network::{Action, Beats, Network, Order, PoolSpec, RoleSpec, StationSpec, Taste};
 use super::passes;
 
-fn counted(size: u32) -> PoolSpec {
+pub fn counted(size: u32) -> PoolSpec {
     PoolSpec { size, ..PoolSpec::default() }
 }
 
-fn individuals(size: u32) -> PoolSpec {
+pub fn individuals(size: u32) -> PoolSpec {
     PoolSpec { individuals: true, ..counted(size) }
 }
 
 /// Each role is a pool and a number of units.
-fn station(work: Beats, roles: &[(usize, u32)]) -> StationSpec {
+pub fn station(work: Beats, roles: &[(usize, u32)]) -> StationSpec {
     let roles = roles.iter().map(|&(pool, units)| RoleSpec { units: (units, units), pools: vec![pool] });
     StationSpec { roles: roles.collect(), work: (work, work), ..StationSpec::default() }
 }
 
-fn to(station: usize) -> Order {
+pub fn to(station: usize) -> Order {
     Order { station, ..Order::default() }
 }
 
-fn plan(station: usize) -> Action {
+pub fn plan(station: usize) -> Action {
     Action::Plan(to(station))
 }
 
@@ -34,18 +34,18 @@ fn urgent(station: usize) -> Action {
 }
 
 /// Carries the first role to the first role.
-fn carry(station: usize) -> Action {
+pub fn carry(station: usize) -> Action {
     Action::Plan(Order { carries: vec![(0, 0)], ..to(station) })
 }
 
-fn network(pools: &[PoolSpec], stations: &[StationSpec], cues: &[(Beats, Action)]) -> Network {
+pub fn network(pools: &[PoolSpec], stations: &[StationSpec], cues: &[(Beats, Action)]) -> Network {
     Network { pools: pools.into(), stations: stations.into(), cues: cues.into(), ..Network::default() }
 }
 
 /// Both the interpreter and the engine must give this log and error. A row has the station and case, the times of
 /// planning, start and end, the outcome and the resources.
 #[track_caller]
-fn gives(network: &Network, log: &[&str], error: Option<&str>) {
+pub fn gives(network: &Network, log: &[&str], error: Option<&str>) {
     let verdict = interpret(network, 100);
     assert_eq!(
         verdict.results.log.iter().map(ToString::to_string).collect::<Vec<_>>(),

@@ -16,46 +16,54 @@ pub struct Scale {
     pub arrivals: u64,
     /// The chance of a mistake that ends the run.
     pub risk: f64,
+    /// Whether it also has cases with data, control, batches and stocks.
+    pub is_rich: bool,
 }
 
-pub const USUAL: Scale = Scale { beat: TICKS_PER_UNIT, origin: 0, arrivals: 12, risk: 0.08 };
+pub const USUAL: Scale = Scale { beat: TICKS_PER_UNIT, origin: 0, arrivals: 12, risk: 0.08, is_rich: false };
 pub const SMALL: Scale = Scale { arrivals: 4, ..USUAL };
 pub const MISTAKEN: Scale = Scale { arrivals: 6, risk: 1.0, ..USUAL };
 pub const TICKS: Scale = Scale { beat: 1, ..USUAL };
 /// The clock's range ends 26.85 units later.
 pub const LATE: Scale = Scale { origin: 9_223_372_010, ..USUAL };
+pub const RICH: Scale = Scale { is_rich: true, risk: 0.04, ..USUAL };
+pub const RICH_SMALL: Scale = Scale { arrivals: 5, ..RICH };
+pub const RICH_MISTAKEN: Scale = Scale { is_rich: true, ..MISTAKEN };
 
-struct Generator {
-    rng: Xoshiro256PlusPlus,
-    scale: Scale,
-    network: Network,
+pub struct Generator {
+    pub rng: Xoshiro256PlusPlus,
+    pub scale: Scale,
+    pub network: Network,
 }
 
 pub fn generate(seed: u64, scale: Scale) -> Network {
     let network = Network { salt: seed, beat: scale.beat, ..Network::default() };
     let mut generator = Generator { rng: Xoshiro256PlusPlus::seed_from_u64(seed), scale, network };
     generator.fill();
+    if scale.is_rich {
+        generator.enrich();
+    }
     generator.network
 }
 
 impl Generator {
-    fn chance(&mut self, probability: f64) -> bool {
+    pub fn chance(&mut self, probability: f64) -> bool {
         self.rng.random_bool(probability)
     }
 
-    fn below(&mut self, count: usize) -> usize {
+    pub fn below(&mut self, count: usize) -> usize {
         self.rng.random_range(0..count as u32) as usize
     }
 
-    fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+    pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
         choices[self.below(choices.len())].clone()
     }
 
-    fn maybe(&mut self, probability: f64, range: Range<u64>) -> Option<u64> {
+    pub fn maybe(&mut self, probability: f64, range: Range<u64>) -> Option<u64> {
         self.chance(probability).then(|| self.rng.random_range(range))
     }
 
-    fn time(&mut self) -> Beats {
+    pub fn time(&mut self) -> Beats {
         self.scale.origin + self.rng.random_range(0..self.scale.arrivals)
     }
 

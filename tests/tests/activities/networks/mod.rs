@@ -1,17 +1,23 @@
-//! Random networks full of ties, in which all features of activities mix.
+//! Random networks full of ties, in which all features of activities mix. A second family adds cases with data,
+//! control, batches and stocks.
 //!
 //! `CASES=20` runs twenty times as many, and `SEED=7` only that one. A failure prints the seeds that fail, and
 //! the first one's network, cut down to what makes it fail.
 
 mod agreement;
+mod display;
+mod enrich;
 mod extremes;
 mod faults_found;
+mod faults_in_control;
 mod generate;
 mod interpreter;
 mod network;
 mod results;
+mod rewrite;
 mod rig;
 mod same_run;
+mod script;
 mod service_desk;
 mod shrink;
 mod traces;
@@ -36,7 +42,7 @@ fn seeds(count: u64) -> std::ops::Range<u64> {
 /// The network and what must come of it. If the reference does not say how its run ends, it gets an end time, and
 /// an event after that, so that a deadlock is no error.
 fn with_definite_end(network: &Network, scale: Scale) -> (Network, Verdict) {
-    let (mut network, latest) = (network.clone(), scale.origin + 70);
+    let (mut network, latest) = (network.clone(), scale.origin + 70 * network.grain);
     let mut verdict = interpret(&network, latest);
     if verdict.has_open_end {
         network.end = Some(scale.origin + 25);
@@ -72,6 +78,11 @@ fn failures(scale: Scale, count: u64, check: impl Fn(&Network, &Verdict) -> Chec
         &failed[..failed.len().min(30)],
         check(&smallest).unwrap_err(),
     ))
+}
+
+/// As [`failures`], for several families.
+fn failures_among(families: &[(Scale, u64)], check: impl Fn(&Network, &Verdict) -> Check) -> Check {
+    families.iter().try_for_each(|&(scale, count)| failures(scale, count, &check))
 }
 
 #[track_caller]

@@ -1,6 +1,4 @@
-//! A network as plain data, and the script of its rules. The engine and the interpreter both read it.
-
-use std::fmt;
+//! A network as plain data. The engine and the interpreter both read it.
 
 use oes_core::prelude::{Deserialize, Serialize, Ties};
 
@@ -9,19 +7,19 @@ pub type Beats = u64;
 
 pub const TICKS_PER_UNIT: u64 = 1_000_000_000;
 
-/// A case goes no further than this many tasks from its first, so routes may loop.
-const DEEPEST: u32 = 3;
-
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Network {
     /// Varies the durations and choices.
     pub salt: u64,
     /// The ticks in a beat.
     pub beat: u64,
+    /// The beats in a unit of the times that the script draws, so that speeds can divide them.
+    pub grain: Beats,
     pub ties: Ties,
     pub end: Option<Beats>,
     pub pools: Vec<PoolSpec>,
     pub stations: Vec<StationSpec>,
+    pub stocks: Vec<StockSpec>,
     /// The plain events that the set-up schedules.
     pub cues: Vec<(Beats, Action)>,
 }
@@ -36,6 +34,36 @@ pub struct PoolSpec {
     /// The time to a failure, and that of the repair.
     pub failures: Option<(Beats, Beats)>,
     pub interrupts: bool,
+    /// In place of interrupting.
+    pub pauses: bool,
+    pub strict: bool,
+    pub places: Option<u32>,
+    pub outages: Vec<OutageSpec>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct OutageSpec {
+    pub cause: Cause,
+    /// A time, or a number of tasks.
+    pub every: u64,
+    pub repair: Beats,
+    pub first: Option<u64>,
+    pub staggered: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Cause {
+    Clock,
+    Period,
+    BusyTime,
+    Count,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct StockSpec {
+    pub is_store: bool,
+    pub capacity: Option<u32>,
+    pub filled: u32,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -53,6 +81,17 @@ pub struct StationSpec {
     pub preemptible: bool,
     pub restarts: bool,
     pub join: Option<u32>,
+    pub kind: Kind,
+    pub order: Option<Sorting>,
+    pub turns_away_least_urgent: bool,
+    pub awaits: Vec<usize>,
+    pub go_on_after: Option<u32>,
+    pub batch: Option<(u32, u32)>,
+    pub longest_wait: Option<Beats>,
+    /// A stock and an amount.
+    pub takes: Option<(usize, u32)>,
+    pub puts: Option<(usize, u32)>,
+    pub refuses_items: bool,
     pub on_start: Vec<Action>,
     pub on_end: Vec<Action>,
     /// For a task that is abandoned or rejected.
@@ -63,6 +102,46 @@ pub struct StationSpec {
 pub struct RoleSpec {
     pub units: (u32, u32),
     pub pools: Vec<usize>,
+}
+
+/// Which optional rules a station's activity has.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub enum Kind {
+    #[default]
+    Plain,
+    WithSetUp,
+    /// It has set-ups too.
+    Dispatched,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Sorting {
+    Fifo,
+    Lifo,
+    HighestRank,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Class {
+    Low,
+    High,
+}
+
+/// How a case with data begins.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum Opening {
+    /// At most two.
+    Tasks(Vec<Order>),
+    Stored(usize),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Steering {
+    Abort,
+    Priority(i32),
+    Rank(i32),
+    AbortCase,
+    CasePriority(i32),
 }
 
 /// How a station's tasks judge individuals.
@@ -90,6 +169,22 @@ pub enum Action {
     TakeOut(usize, usize),
     PutBack(usize, usize),
     Destroy(usize, usize),
+    /// Opens a case whose data has this class and tag.
+    Open(Option<Class>, u32, Opening),
+    /// As `After`, with the task's branch suspended.
+    Suspend(Beats, Box<Action>),
+    Finish,
+    /// Aborts the rule's own case.
+    AbortCase,
+    /// Steers the task at this position, counted round and round, among those that wait at a station.
+    SteerWaiting(usize, usize, Steering),
+    SteerRunning(usize, usize, Steering),
+    /// The pool, the individual, and its speed in halves.
+    SetSpeed(usize, usize, u32),
+    /// Puts an amount into a stock, or a new item with this tag into a store, and may block the rule's task.
+    Put(usize, u32, bool),
+    /// Continues the case of each item that the task has taken.
+    ContinueItems(Order),
     Underflow,
     Nothing,
 }
@@ -106,6 +201,13 @@ pub struct Order {
     pub branches: Option<u32>,
     /// The predecessor's role and the successor's.
     pub carries: Vec<(usize, usize)>,
+    pub key: Option<u32>,
+    pub share: Option<u32>,
+    pub batch: Option<(u32, u32)>,
+    pub takes: Option<(usize, u32)>,
+    pub puts: Option<(usize, u32)>,
+    /// The store into which the task puts the data of its case when it completes.
+    pub stores: Option<usize>,
 }
 
 /// What the script knows of a task.
@@ -119,101 +221,13 @@ pub struct Visit {
 
 impl Default for Network {
     fn default() -> Self {
-        let (salt, ties, end, pools, stations, cues) = Default::default();
-        Self { salt, beat: TICKS_PER_UNIT, ties, end, pools, stations, cues }
+        let (salt, ties, end, pools, stations, stocks, cues) = Default::default();
+        Self { salt, beat: TICKS_PER_UNIT, grain: 1, ties, end, pools, stations, stocks, cues }
     }
 }
 
-impl Network {
-    pub fn is_on_the_clock(&self, time: Beats) -> bool {
-        time.saturating_mul(self.beat) < i64::MAX as u64
-    }
-
-    /// The time in model units.
-    pub fn units(&self, time: Beats) -> f64 {
-        time as f64 * (self.beat as f64 / TICKS_PER_UNIT as f64)
-    }
-
-    fn hash(&self, visit: Visit, purpose: usize) -> u64 {
-        let parts = [visit.case, visit.station as u64, visit.depth.into(), purpose as u64];
-        parts.into_iter().fold(self.salt, |hash, part| {
-            let mixed = (hash ^ part).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-            mixed ^ mixed >> 29
-        })
-    }
-
-    /// The duration for a task with so many units in its first role.
-    pub fn duration(&self, visit: Visit, units: u32) -> Beats {
-        let (least, most) = self.stations[visit.station].work;
-        let drawn = least + self.hash(visit, 0) % (most - least + 1);
-        visit.work.unwrap_or(drawn.saturating_sub((units > 1).into()).max(least))
-    }
-
-    /// What one of a station's rules does for this task.
-    pub fn actions<'a>(&self, visit: Visit, rule: &'a [Action]) -> Vec<&'a Action> {
-        let resolve = |action: &'a Action| match action {
-            Action::OneOf(choices) => &choices[self.hash(visit, 1) as usize % choices.len()],
-            action => action,
-        };
-        rule.iter().filter(|_| visit.depth < DEEPEST).map(resolve).collect()
-    }
-
-    /// The cost of an individual in a role: 0 for the best, and none for one that is refused.
-    pub fn cost(&self, visit: Visit, role: usize, (pool, member): (usize, usize), now: Beats) -> Option<u64> {
-        match self.stations[visit.station].taste {
-            Taste::Any => Some(0),
-            Taste::Picky => {
-                let hash = self.hash(visit, 1000 + 100 * role + 10 * pool + member) % 6;
-                (hash > 0).then_some(hash % 3)
-            }
-            // A refusal ends only with a shift change, since nothing else would ask again.
-            Taste::WithinShift => {
-                let PoolSpec { shifts, cycle, .. } = &self.pools[pool];
-                let round = cycle.map_or(0, |cycle| now - now % cycle);
-                let rounds =
-                    [Some(round), cycle.map(|cycle| round.saturating_add(cycle))].into_iter().flatten();
-                let mut changes =
-                    rounds.flat_map(|round| shifts.iter().map(move |at| round.saturating_add(at.0)));
-                let change = changes.find(|time| *time > now && self.is_on_the_clock(*time));
-                change.is_none_or(|change| self.duration(visit, 1) <= change - now).then_some(0)
-            }
-        }
-    }
-}
-
-/// The debug text of a struct, without the fields that say nothing.
-fn brief(text: String) -> String {
-    let mut text = text.replace(" }", ", }");
-    for nothing in [": None, ", ": false, ", ": [], ", ": Any, "] {
-        while let Some(end) = text.find(nothing) {
-            let start = text[..end].rfind(' ').map_or(0, |space| space + 1);
-            text.replace_range(start..end + nothing.len(), "");
-        }
-    }
-    text.replace("up_to: 0, ", "").replace("rank: 0, ", "").replace(", }", " }").replace("RoleSpec ", "")
-}
-
-impl fmt::Debug for Order {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { station, work, priority, rank, patience, units, branches, carries } = self;
-        write!(
-            f,
-            "s{station} {{ work: {work:?}, priority: {priority:?}, rank: {rank}, patience: {patience:?}, \
-             units: {units:?}, branches: {branches:?}, carries: {carries:?} }}"
-        )
-    }
-}
-
-impl fmt::Display for Network {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { salt, beat, ties, end, pools, stations, cues } = self;
-        writeln!(f, "salt {salt}, {beat} ticks a beat, ties {ties}, end {end:?}")?;
-        let pools = pools.iter().enumerate().map(|(index, pool)| format!("p{index}: {pool:?}"));
-        let stations = stations.iter().enumerate().map(|(index, station)| format!("s{index}: {station:?}"));
-        let cues = cues.iter().map(|(time, action)| format!("at {time}: {action:?}"));
-        pools
-            .chain(stations)
-            .chain(cues)
-            .try_for_each(|line| writeln!(f, "  {}", brief(line).replace(" { }", "")))
+impl PoolSpec {
+    pub fn tells_units_apart(&self) -> bool {
+        self.individuals || self.pauses || self.places.is_some() || !self.outages.is_empty()
     }
 }

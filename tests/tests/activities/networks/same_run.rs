@@ -6,10 +6,10 @@ use std::ops::ControlFlow;
 use oes_core::kernel::Ending;
 use oes_core::prelude::*;
 
-use super::generate::{MISTAKEN, SMALL, USUAL};
+use super::generate::{MISTAKEN, RICH, RICH_MISTAKEN, RICH_SMALL, SMALL, USUAL};
 use super::network::Network;
 use super::rig::{Rig, set_up, until};
-use super::{Check, assert_reached, failures, passes, same};
+use super::{Check, assert_reached, failures_among, passes, same};
 
 fn start(network: &Network) -> Result<Simulation<Rig>, String> {
     set_up(network).map_err(|error| error.to_string())
@@ -41,13 +41,13 @@ fn an_observed_run_gives_the_same_results_and_error() {
         same("the endings of `run` and `observe`", text(plain.run(until(network))), text(ending))?;
         same_state(&plain, &observed)
     };
-    passes(failures(USUAL, 100, check).and_then(|()| failures(MISTAKEN, 150, check)));
+    passes(failures_among(&[(USUAL, 100), (MISTAKEN, 150), (RICH, 60), (RICH_MISTAKEN, 40)], check));
 }
 
 #[test]
 fn an_error_leaves_the_state_as_it_was_before_the_step() {
     let errors = Cell::new(0);
-    passes(failures(MISTAKEN, 150, |network, _| {
+    passes(failures_among(&[(MISTAKEN, 150), (RICH_MISTAKEN, 40)], |network, _| {
         let (mut failed, mut before) = (start(network)?, start(network)?);
         let Err(error) = text(failed.run(until(network))) else { return Ok(()) };
         errors.set(errors.get() + 1);
@@ -65,7 +65,7 @@ fn an_error_leaves_the_state_as_it_was_before_the_step() {
 
 #[test]
 fn a_run_that_is_restored_after_every_step_equals_an_unbroken_one() {
-    passes(failures(SMALL, 36, |network, _| {
+    passes(failures_among(&[(SMALL, 36), (RICH_SMALL, 8)], |network, _| {
         let (mut unbroken, mut broken) = (start(network)?, start(network)?);
         loop {
             broken = restored(&broken);
@@ -87,7 +87,7 @@ fn a_run_that_is_restored_after_every_step_equals_an_unbroken_one() {
 
 #[test]
 fn a_run_that_is_restored_at_a_random_step_equals_an_unbroken_one() {
-    passes(failures(USUAL, 200, |network, _| {
+    passes(failures_among(&[(USUAL, 200), (RICH, 80)], |network, _| {
         let (mut unbroken, mut first_part) = (start(network)?, start(network)?);
         let ending = text(unbroken.run(until(network)));
         let steps = network.salt.wrapping_mul(0x9e37_79b9) % (unbroken.step_count() + 1);

@@ -8,9 +8,9 @@ use oes_core::model::outline::ModelOutline;
 use oes_core::prelude::*;
 use oes_core::state::Value;
 
-use super::generate::{SMALL, USUAL};
+use super::generate::{RICH, RICH_SMALL, SMALL, USUAL};
 use super::rig::{Rig, set_up};
-use super::{assert_reached, failures, passes, same};
+use super::{assert_reached, failures, failures_among, passes, same};
 
 const END: u32 = 30;
 
@@ -34,7 +34,7 @@ fn holds(simulation: &Simulation<Rig>) -> Bars {
 #[test]
 fn marks_show_who_holds_what_and_follow_ups_are_in_the_outline() {
     let (outline, verbs) = (ModelOutline::of::<Rig>(), RefCell::new(BTreeSet::new()));
-    passes(failures(USUAL, 150, |network, _| {
+    passes(failures_among(&[(USUAL, 150), (RICH, 40)], |network, _| {
         let (Ok(mut simulation), mut bars) = (set_up(network), Bars::new()) else { return Ok(()) };
         for time in 0..=END {
             let ending = simulation.observe(Until::time(time), |step, _| {
@@ -97,7 +97,7 @@ fn a_noted_deadlock_never_clears() {
 
 #[test]
 fn simultaneous_changes_equal_those_made_one_at_a_time() {
-    passes(failures(SMALL, 60, |network, _| {
+    passes(failures_among(&[(SMALL, 60), (RICH_SMALL, 15)], |network, _| {
         let network = &super::Network { ties: Ties::Simultaneous, ..network.clone() };
         let Ok(mut simulation) = set_up(network) else { return Ok(()) };
         let report = simulation.check_ties(Until::time(END)).unwrap();

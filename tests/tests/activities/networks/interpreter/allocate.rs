@@ -1,19 +1,22 @@
-//! One move of an allocation: unblock, admit, interrupt or start.
+//! One move of an allocation: a chore, or else unblock, admit, interrupt or start.
 
-use super::matching::Hold;
+use super::super::network::{Kind, Sorting};
+use super::matching::{Hold, Unit};
 use super::tasks::Stage;
 use super::{Event, Interpreter};
 
 /// A task that can start, with what it would take and whom it would evict.
-struct Bid {
-    task: usize,
-    holds: Vec<Hold>,
-    victims: Vec<usize>,
+pub struct Bid {
+    pub task: usize,
+    pub holds: Vec<Hold>,
+    pub victims: Vec<usize>,
+    /// The tasks that start, itself first.
+    batch: Vec<usize>,
 }
 
 impl Interpreter<'_> {
     pub(super) fn allocate(&mut self) -> bool {
-        self.unblock() || self.admit() || self.interrupt() || self.start()
+        self.do_chore() || self.unblock() || self.admit() || self.interrupt() || self.start()
     }
 
     fn unblock(&mut self) -> bool {
@@ -40,13 +43,23 @@ impl Interpreter<'_> {
         first_with_a_place.inspect(|task| self.let_in(*task)).is_some()
     }
 
+    /// The priority, and the rank as its station reads it.
+    pub(super) fn urgency(&self, task: usize) -> (i32, i32) {
+        let task = &self.tasks[task];
+        match self.network.stations[task.visit.station].order {
+            None => (task.priority, task.rank),
+            Some(Sorting::HighestRank) => (task.priority, -task.rank),
+            Some(Sorting::Fifo | Sorting::Lifo) => (task.priority, 0),
+        }
+    }
+
     /// The waiting tasks of a station, head first.
     pub(super) fn queue(&self, station: usize) -> Vec<usize> {
-        let mut queue = self.waiting_at(station);
-        if self.network.stations[station].lifo {
+        let (mut queue, spec) = (self.waiting_at(station), &self.network.stations[station]);
+        if spec.lifo || spec.order == Some(Sorting::Lifo) {
             queue.reverse();
         }
-        queue.sort_by_key(|task| (self.tasks[*task].priority, self.tasks[*task].rank));
+        queue.sort_by_key(|task| self.urgency(*task));
         queue
     }
 
@@ -57,75 +70,101 @@ impl Interpreter<'_> {
         queue
     }
 
+    fn turn(&self, task: usize) -> (i32, u64) {
+        (self.tasks[task].priority, self.tasks[task].plan_number)
+    }
+
+    /// Whether the head of another queue keeps its turn in a strict pool.
+    pub(super) fn is_barred(&self, task: usize, pool: usize) -> bool {
+        let keeps_its_turn = |station: usize| {
+            let spec = &self.network.stations[station];
+            let Some(&head) = self.queue(station).first().filter(|_| spec.batch.is_none()) else {
+                return false;
+            };
+            let needs = |role: usize| self.tasks[head].units_in(role) < self.tasks[head].units[role].0;
+            self.turn(head) < self.turn(task)
+                && (0..spec.roles.len()).any(|role| needs(role) && spec.roles[role].pools.contains(&pool))
+        };
+        let mut others =
+            (0..self.network.stations.len()).filter(|own| *own != self.tasks[task].visit.station);
+        self.network.pools[pool].strict && others.any(keeps_its_turn)
+    }
+
+    /// The units that a task could take if these others were evicted.
+    pub(super) fn units_for(&self, task: usize, victims: &[usize]) -> Vec<Unit> {
+        let mut units = self.free_units(victims);
+        let barred: Vec<_> = (0..self.pools.len()).filter(|pool| self.is_barred(task, *pool)).collect();
+        units.retain(|unit| {
+            !barred.contains(&unit.pool) && (unit.member.is_none() || !self.tasks[task].has(*unit))
+        });
+        units
+    }
+
+    fn victims_if_supplied(&self, task: usize) -> Option<Vec<usize>> {
+        if self.tasks[task].started.is_none() && !self.stocks.is_empty() {
+            self.supplied(task, &self.stocks)?;
+        }
+        self.victims_for(task)
+    }
+
     fn bid(&self, task: usize) -> Option<Bid> {
-        let victims = self.victims_for(task)?;
-        let mut demand = self.demand(task, &self.free_units(&victims));
+        let victims = self.victims_if_supplied(task)?;
+        let mut demand = self.demand(task, &self.units_for(task, &victims));
         if !victims.is_empty() {
             demand.ask_for_the_least();
         }
-        Some(Bid { task, holds: demand.choose(), victims })
+        let holds = demand.choose();
+        Some(Bid { task, batch: self.batch_led_by(task, &holds)?, holds, victims })
+    }
+
+    /// The task that a station offers.
+    fn offer(&self, station: usize) -> Option<Bid> {
+        let (spec, queue) = (&self.network.stations[station], self.queue(station));
+        if spec.kind == Kind::Dispatched {
+            let bids = queue.into_iter().filter_map(|task| self.bid(task));
+            return bids.min_by_key(|bid| (self.tasks[bid.task].priority, self.score(bid.task, &bid.holds)));
+        }
+        for task in queue.into_iter().filter(|task| self.do_enough_wait_with(*task)) {
+            let bid = self.bid(task);
+            if bid.is_some()
+                || (!spec.overtaking && (spec.batch.is_none() || self.victims_if_supplied(task).is_none()))
+            {
+                return bid;
+            }
+        }
+        None
     }
 
     fn start(&mut self) -> bool {
-        let first_able = |station| self.considered(station).into_iter().find_map(|task| self.bid(task));
-        let bids = (0..self.network.stations.len()).filter_map(first_able);
-        let turn = |bid: &Bid| (self.tasks[bid.task].priority, self.tasks[bid.task].plan_number);
-        let Some(bid) = bids.min_by_key(turn) else { return false };
+        let bids = (0..self.network.stations.len()).filter_map(|station| self.offer(station));
+        let Some(bid) = bids.min_by_key(|bid| self.turn(bid.task)) else {
+            self.note_strictness();
+            return false;
+        };
         self.note_start(&bid);
-        let Bid { task: index, holds, victims } = bid;
+        let Bid { task: leader, holds, victims, batch } = bid;
         self.preempt(&victims, &holds);
-        self.let_in(index);
-        self.sequence += 1;
-        let task = &mut self.tasks[index];
-        (task.stage, task.start_number, task.last_started) = (Stage::Running, self.sequence, Some(self.now));
-        task.holds.extend(holds);
-        if task.started.is_some() {
-            self.schedule(self.tasks[index].work_left, Event::End(index));
-        } else {
-            task.started = Some(self.now);
-            self.schedule(0, Event::Start(index));
-        }
+        let is_first = self.tasks[leader].started.is_none();
+        holds.iter().for_each(|hold| self.pools[hold.unit.pool].send_to_the_back(hold.unit.member));
+        self.tasks[batch[batch.len() - 1]].holds.extend(holds);
         self.update_idle();
+        if is_first {
+            self.form_batch(&batch);
+        }
+        for index in batch {
+            self.let_in(index);
+            self.sequence += 1;
+            let task = &mut self.tasks[index];
+            (task.stage, task.start_number, task.last_started) =
+                (Stage::Running, self.sequence, Some(self.now));
+            if is_first {
+                task.started = Some(self.now);
+                self.supply(index);
+                self.schedule(0, Event::Start(index));
+            } else {
+                self.go_on(index);
+            }
+        }
         true
-    }
-
-    fn note_start(&mut self, Bid { task: index, holds, victims }: &Bid) {
-        let task = &self.tasks[*index];
-        let (spec, queue) = (&self.network.stations[task.visit.station], self.queue(task.visit.station));
-        let passed: Vec<_> = queue
-            .iter()
-            .map(|other| &self.tasks[*other])
-            .filter(|other| other.plan_number < task.plan_number)
-            .collect();
-        let taken = |role| holds.iter().filter(|hold| hold.role == role).map(|hold| hold.count).sum::<u32>();
-        let features = [
-            ("overtakes", queue[0] != *index),
-            ("first by priority", passed.iter().any(|other| other.priority > task.priority)),
-            (
-                "first by rank",
-                passed.iter().any(|other| other.priority == task.priority && other.rank > task.rank),
-            ),
-            (
-                "first by lifo",
-                spec.lifo && passed.iter().any(|o| (o.priority, o.rank) == (task.priority, task.rank)),
-            ),
-            (
-                "starts at its deadline",
-                self.deadline(task) == Some(self.now) && task.planned < Some(self.now),
-            ),
-            ("individual", holds.iter().any(|hold| hold.unit.member.is_some())),
-            ("stand-in", holds.iter().any(|hold| hold.unit.pool != spec.roles[hold.role].pools[0])),
-            ("more than the least", (0..task.units.len()).any(|role| taken(role) > task.units[role].0)),
-            (
-                "roles share a pool",
-                holds.iter().any(|a| holds.iter().any(|b| a.role < b.role && a.unit.pool == b.unit.pool)),
-            ),
-            ("evicts", !victims.is_empty()),
-            ("evicts several", victims.len() > 1),
-            ("resumes", task.started.is_some() && !spec.restarts),
-            ("restarts", task.started.is_some() && spec.restarts),
-            ("starts out of a standstill", self.is_at_standstill() && self.has_only_waited()),
-        ];
-        features.into_iter().for_each(|(feature, applies)| self.note(*index, feature, applies));
     }
 }

@@ -2,6 +2,8 @@
 
 use super::super::network::{Action, Beats, PoolSpec};
 use super::matching::Unit;
+use super::outages::Wear;
+use super::steering::Chore;
 use super::{Event, Interpreter};
 
 pub struct Pool {
@@ -11,8 +13,11 @@ pub struct Pool {
     shifts_begun: usize,
     /// The sum of what rules have added.
     added: i64,
-    broken: Vec<bool>,
+    pub broken: Vec<bool>,
     taken_out: Vec<bool>,
+    pub wear: Vec<Wear>,
+    /// In halves.
+    pub speeds: Vec<Option<u32>>,
     /// The free individuals, longest idle first.
     idle: Vec<usize>,
     /// The feature of a task that is interrupted now.
@@ -27,7 +32,25 @@ impl Pool {
         let limit = if spec.individuals { spec.size } else { largest };
         let (broken, taken_out) = (vec![false; limit as usize], vec![false; limit as usize]);
         let (shifts_begun, latest_cause) = (first.iter().count(), "by a shift");
-        Self { limit, shift_size, shifts_begun, added: 0, broken, taken_out, idle: Vec::new(), latest_cause }
+        let (wear, speeds, idle) =
+            (vec![Wear::default(); limit as usize], vec![None; limit as usize], Vec::new());
+        Self {
+            limit,
+            shift_size,
+            shifts_begun,
+            added: 0,
+            broken,
+            taken_out,
+            wear,
+            speeds,
+            idle,
+            latest_cause,
+        }
+    }
+
+    pub fn send_to_the_back(&mut self, member: Option<usize>) {
+        self.idle.retain(|own| Some(*own) != member);
+        self.idle.extend(member);
     }
 
     pub fn room_to_grow(&self) -> i64 {
@@ -39,7 +62,7 @@ impl Pool {
     }
 
     pub fn is_on_duty(&self, unit: usize) -> bool {
-        self.is_staffed(unit, self.shift_size) && !self.broken[unit]
+        self.is_staffed(unit, self.shift_size) && !self.broken[unit] && !self.wear[unit].is_in_repair
     }
 
     pub fn capacity(&self) -> u32 {
@@ -51,9 +74,11 @@ impl<'a> Interpreter<'a> {
     pub(super) fn open_pools(&mut self) {
         (0..self.pools.len()).for_each(|pool| self.schedule_shift(pool));
         for (pool, spec) in self.network.pools.iter().enumerate() {
-            let Some((up, _)) = spec.failures else { continue };
-            (0..self.pools[pool].limit as usize)
-                .for_each(|unit| self.schedule(up, Event::Failure(pool, unit)));
+            if let Some((up, _)) = spec.failures {
+                (0..self.pools[pool].limit as usize)
+                    .for_each(|unit| self.schedule(up, Event::Failure(pool, unit)));
+            }
+            self.begin_wear(pool);
         }
         self.update_idle();
     }
@@ -78,7 +103,7 @@ impl<'a> Interpreter<'a> {
         self.pools[pool].shifts_begun += 1;
         self.pools[pool].latest_cause = "by a shift";
         self.schedule_shift(pool);
-        self.update_idle();
+        self.follow_duty(pool);
     }
 
     pub(super) fn set_broken(&mut self, pool: usize, unit: usize, is_broken: bool) {
@@ -87,7 +112,14 @@ impl<'a> Interpreter<'a> {
             (_, repair) if is_broken => self.schedule(repair, Event::Repair(pool, unit)),
             (up, _) => self.schedule(up, Event::Failure(pool, unit)),
         }
+        self.chores
+            .extend((!self.network.pools[pool].outages.is_empty()).then_some(Chore::Repair(pool, unit)));
+        self.follow_duty(pool);
+    }
+
+    pub(super) fn follow_duty(&mut self, pool: usize) {
         self.update_idle();
+        self.review_paces(pool);
     }
 
     pub(super) fn change_duty(&mut self, action: &'a Action) {
@@ -104,7 +136,7 @@ impl<'a> Interpreter<'a> {
         }
         state.latest_cause = "by a rule";
         self.duty_changes.push(action);
-        self.update_idle();
+        self.follow_duty(pool);
     }
 
     /// `room_to_grow` is that of each pool before the step.
@@ -120,6 +152,15 @@ impl<'a> Interpreter<'a> {
                 }
                 Action::Destroy(pool, member) if self.pools[pool].taken_out[member] => {
                     self.destroyed.push((pool, member))
+                }
+                Action::SetSpeed(pool, member, _) if self.destroyed.contains(&(pool, member)) => {
+                    self.fail("Destroyed", "a speed once destroyed");
+                }
+                Action::SetSpeed(pool, member, speed) => {
+                    let differs = |other: &&Action| matches!(**other, Action::SetSpeed(a, b, own) if (a, b) == (pool, member) && own != speed);
+                    if changes.iter().any(differs) {
+                        self.fail("Conflict", "two speeds");
+                    }
                 }
                 Action::Destroy(..) => self.fail("Model", "destroyed individual"),
                 Action::ChangeCapacity(pool, _) => {
@@ -138,9 +179,17 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    pub(super) fn holder(&self, pool: usize, member: usize) -> Option<usize> {
+    /// How many of a unit's places are taken, by tasks other than these.
+    pub(super) fn holders(&self, pool: usize, member: usize, without: &[usize]) -> u32 {
         let unit = Unit { pool, member: Some(member) };
-        self.tasks.iter().position(|task| task.holds.iter().any(|hold| hold.unit == unit))
+        let tasks = self.tasks.iter().enumerate().filter(|(task, _)| !without.contains(task));
+        tasks.flat_map(|(_, task)| &task.holds).filter(|hold| hold.unit == unit).count() as u32
+    }
+
+    fn has_a_place(&self, pool: usize, member: usize, without: &[usize]) -> bool {
+        self.pools[pool].is_on_duty(member)
+            && self.pools[pool].wear[member].due.is_empty()
+            && self.holders(pool, member, without) < self.network.pools[pool].places.unwrap_or(1)
     }
 
     pub(super) fn held(&self, pool: usize) -> u32 {
@@ -154,14 +203,16 @@ impl<'a> Interpreter<'a> {
     }
 
     pub(super) fn release(&mut self, task: usize, hold: usize) {
-        self.tasks[task].holds.remove(hold);
+        let Unit { pool, member } = self.tasks[task].holds.remove(hold).unit;
+        let worn = member.filter(|member| !self.pools[pool].wear[*member].due.is_empty());
+        self.chores.extend(worn.map(|member| Chore::Repair(pool, member)));
         self.update_idle();
     }
 
     pub(super) fn update_idle(&mut self) {
-        for pool in (0..self.pools.len()).filter(|pool| self.network.pools[*pool].individuals) {
+        for pool in (0..self.pools.len()).filter(|pool| self.network.pools[*pool].tells_units_apart()) {
             for member in 0..self.pools[pool].limit as usize {
-                let is_idle = self.pools[pool].is_on_duty(member) && self.holder(pool, member).is_none();
+                let is_idle = self.has_a_place(pool, member, &[]);
                 let idle = &mut self.pools[pool].idle;
                 idle.retain(|own| is_idle || *own != member);
                 idle.extend((is_idle && !idle.contains(&member)).then_some(member));
@@ -173,10 +224,14 @@ impl<'a> Interpreter<'a> {
     pub(super) fn free_units(&self, without: &[usize]) -> Vec<Unit> {
         let mut free = Vec::new();
         for (pool, state) in self.pools.iter().enumerate() {
-            if self.network.pools[pool].individuals {
+            if self.network.pools[pool].tells_units_apart() {
                 free.extend(state.idle.iter().map(|member| Unit { pool, member: Some(*member) }));
                 let units = without.iter().flat_map(|task| &self.tasks[*task].holds).map(|hold| hold.unit);
-                free.extend(units.filter(|unit| unit.pool == pool && state.is_on_duty(unit.member.unwrap())));
+                for unit in units.filter(|unit| unit.pool == pool) {
+                    let is_new =
+                        !free.contains(&unit) && self.has_a_place(pool, unit.member.unwrap(), without);
+                    free.extend(is_new.then_some(unit));
+                }
             } else {
                 let held = self.held(pool) - self.units_held(pool, without);
                 free.extend((held..state.capacity()).map(|_| Unit { pool, member: None }));
@@ -193,8 +248,8 @@ impl<'a> Interpreter<'a> {
             let sizes = coming.filter(|(from, _)| self.network.is_on_the_clock(*from)).map(|(_, size)| size);
             let size = sizes.fold(state.shift_size, u32::max);
             let staffed = (0..state.limit as usize).filter(|unit| state.is_staffed(*unit, size));
-            if spec.individuals {
-                let unheld = staffed.filter(|member| self.holder(pool, *member).is_none());
+            if spec.tells_units_apart() {
+                let unheld = staffed.filter(|member| self.holders(pool, *member, &[]) == 0);
                 free.extend(unheld.map(|member| Unit { pool, member: Some(member) }));
             } else {
                 free.extend(staffed.skip(self.held(pool) as usize).map(|_| Unit { pool, member: None }));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::super::network::Beats;
+use super::super::network::{Beats, Kind};
 use super::super::results::Row;
 use super::Interpreter;
 use super::matching::{Hold, Unit};
@@ -10,11 +10,13 @@ use super::tasks::{Stage, Task};
 
 /// The time from one instant to the next, and the state in it.
 pub struct Spell {
-    length: Beats,
+    pub length: Beats,
     /// By station.
     queue_lengths: Vec<usize>,
     /// For each pool and individual, in the order of `Interpreter::units`.
     loads: Vec<Load>,
+    /// By stock.
+    pub levels: Vec<u32>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -23,15 +25,12 @@ struct Load {
     busy: u32,
     overtime: u32,
     blocked: u32,
+    setup: u32,
 }
 
-type Figures = BTreeMap<String, Option<f64>>;
+pub type Figures = BTreeMap<String, Option<f64>>;
 
-fn name(Unit { pool, member }: Unit) -> String {
-    member.map_or(format!("p{pool}"), |member| format!("p{pool}.{member}"))
-}
-
-fn ratio(part: f64, whole: f64) -> Option<f64> {
+pub fn ratio(part: f64, whole: f64) -> Option<f64> {
     (whole > 0.0).then(|| part / whole)
 }
 
@@ -48,53 +47,74 @@ impl Interpreter<'_> {
     fn units(&self) -> Vec<Unit> {
         let mut units = Vec::new();
         for (pool, spec) in self.network.pools.iter().enumerate() {
-            let members = (0..if spec.individuals { spec.size as usize } else { 0 }).map(Some);
+            let members =
+                (0..if spec.tells_units_apart() { self.pools[pool].limit as usize } else { 0 }).map(Some);
             units.extend([None].into_iter().chain(members).map(|member| Unit { pool, member }));
         }
         units
     }
 
-    fn load(&self, Unit { pool, member }: Unit) -> Load {
-        let state = &self.pools[pool];
-        let on_duty = member.map_or_else(|| state.capacity(), |member| state.is_on_duty(member).into());
-        let (mut held, mut held_on_duty, mut blocked) = (0, 0, 0);
-        for task in &self.tasks {
-            let is_own =
-                |hold: &&Hold| hold.unit.pool == pool && (member.is_none() || hold.unit.member == member);
-            for hold in task.holds.iter().filter(is_own) {
-                let count =
-                    if hold.unit.member.is_none_or(|own| state.is_on_duty(own)) { hold.count } else { 0 };
-                (held, held_on_duty) = (held + hold.count, held_on_duty + count);
-                blocked += if task.stage == Stage::Blocked { count } else { 0 };
-            }
+    fn name(&self, Unit { pool, member }: Unit) -> String {
+        let first = usize::from(!self.network.pools[pool].individuals);
+        member.map_or(format!("p{pool}"), |member| format!("p{pool}.{}", first + member))
+    }
+
+    fn load(&self, unit: Unit) -> Load {
+        let (state, spec) = (&self.pools[unit.pool], &self.network.pools[unit.pool]);
+        if spec.tells_units_apart() && unit.member.is_none() {
+            let loads =
+                (0..state.limit as usize).map(|member| self.load(Unit { member: Some(member), ..unit }));
+            return loads.fold(Load::default(), |sum, load| Load {
+                on_duty: sum.on_duty + load.on_duty,
+                busy: sum.busy + load.busy,
+                overtime: sum.overtime + load.overtime,
+                blocked: sum.blocked + load.blocked,
+                setup: sum.setup + load.setup,
+            });
         }
-        let busy = held_on_duty.min(on_duty);
-        Load { on_duty, busy, overtime: held - busy, blocked: blocked.min(busy) }
+        let on_duty = unit.member.map_or_else(|| state.capacity(), |member| state.is_on_duty(member).into());
+        let held_by = |test: fn(&Task) -> bool| {
+            let holds = self.tasks.iter().filter(|task| test(task)).flat_map(|task| &task.holds);
+            let count: u32 = holds.filter(|hold| hold.unit == unit).map(|hold| hold.count).sum();
+            if unit.member.is_some() { count.min(1) } else { count }
+        };
+        let held = held_by(|_| true);
+        Load {
+            on_duty,
+            busy: held.min(on_duty),
+            overtime: if spec.pauses { 0 } else { held.saturating_sub(on_duty) },
+            blocked: held_by(|task| task.stage == Stage::Blocked).min(on_duty),
+            setup: held_by(Task::is_setting_up).min(on_duty),
+        }
+    }
+
+    pub(super) fn pass_time_until(&mut self, time: Beats) {
+        while time > self.now {
+            let length = self.shortest_setup().unwrap_or(Beats::MAX).min(time - self.now);
+            let queue_lengths =
+                (0..self.network.stations.len()).map(|station| self.queue_length(station)).collect();
+            let loads: Vec<_> = self.units().into_iter().map(|unit| self.load(unit)).collect();
+            let levels = self.stocks.iter().map(|stock| stock.level).collect();
+            self.features.extend(loads.iter().any(|load| load.overtime > 0).then_some("overtime"));
+            self.history.push(Spell { length, queue_lengths, loads, levels });
+            self.work_for(length);
+            self.now += length;
+        }
     }
 
     fn queue_length(&self, station: usize) -> usize {
         self.waiting_at(station).iter().filter(|task| !self.tasks[**task].is_outside).count()
     }
 
-    pub(super) fn pass_time_until(&mut self, time: Beats) {
-        if time > self.now {
-            let queue_lengths =
-                (0..self.network.stations.len()).map(|station| self.queue_length(station)).collect();
-            let loads: Vec<_> = self.units().into_iter().map(|unit| self.load(unit)).collect();
-            self.features.extend(loads.iter().any(|load| load.overtime > 0).then_some("overtime"));
-            self.history.push(Spell { length: time - self.now, queue_lengths, loads });
-        }
-        self.now = time;
-    }
-
     pub(super) fn log(&self) -> Vec<Row> {
         let row = |index: usize| {
             let task = &self.tasks[index];
-            let mut holds = task.ending.as_ref().map_or(&task.holds, |(.., holds)| holds).clone();
+            let mut holds =
+                task.ending.as_ref().map_or_else(|| self.holds_of(index), |(.., holds)| holds.clone());
             holds.sort_by_key(|hold| hold.role);
             let text = |hold: Hold| match hold.count {
-                1 => name(hold.unit),
-                count => format!("{}*{count}", name(hold.unit)),
+                1 => self.name(hold.unit),
+                count => format!("{}*{count}", self.name(hold.unit)),
             };
             Row {
                 case: task.visit.case,
@@ -107,27 +127,6 @@ impl Interpreter<'_> {
             }
         };
         self.tasks_where(|task| task.planned.is_some()).into_iter().map(row).collect()
-    }
-
-    fn integral(&self, height: impl Fn(&Spell) -> f64) -> f64 {
-        self.history.iter().map(|spell| height(spell) * self.network.units(spell.length)).sum()
-    }
-
-    fn tally(&self, name: &str, times: Vec<Beats>, out: &mut Figures) {
-        let (least, most) = (times.iter().min().copied(), times.iter().max().copied());
-        let (count, units) = (times.len() as f64, |time| self.network.units(time));
-        let mean = ratio(times.iter().map(|time| units(*time)).sum(), count);
-        let squares: f64 =
-            times.iter().flat_map(|a| times.iter().map(|b| units(a.abs_diff(*b)).powi(2))).sum();
-        let sd = ratio(squares / 2.0, count * (count - 1.0)).map(f64::sqrt);
-        let parts = [
-            ("count", Some(count)),
-            ("mean", mean),
-            ("sd", sd),
-            ("min", least.map(units)),
-            ("max", most.map(units)),
-        ];
-        out.extend(parts.map(|(part, value)| (format!("{name}.{part}"), value)));
     }
 
     fn station_figures(&self, station: usize, out: &mut Figures) {
@@ -147,10 +146,20 @@ impl Interpreter<'_> {
             ("queue_length.min", lengths().min().unwrap()),
             ("queue_length.max", lengths().max().unwrap()),
         ];
-        for name in ["completed", "abandoned", "rejected", "waiting", "in_progress"] {
+        for name in ["completed", "abandoned", "rejected", "aborted", "waiting", "in_progress"] {
             counts.push((name, planned().filter(|task| outcome(task) == name).count()));
         }
-        if self.network.stations[station].join.is_some() {
+        let spec = &self.network.stations[station];
+        if spec.kind != Kind::Plain {
+            let setups = all().map(|task| task.setup).filter(|setup| *setup > 0).collect();
+            self.tally(&format!("s{station}.setup_time"), setups, out);
+        }
+        if spec.batch.is_some() {
+            let sizes = self.batch_sizes.iter().filter(|(own, _)| *own == station);
+            let sizes = sizes.map(|(_, size)| u64::from(*size) * self.network.grain).collect();
+            self.tally(&format!("s{station}.batch_size"), sizes, out);
+        }
+        if spec.join.is_some() || !spec.awaits.is_empty() {
             counts.push(("joining", all().filter(|task| task.stage == Stage::Joining).count()));
         }
         out.extend(
@@ -165,12 +174,24 @@ impl Interpreter<'_> {
     pub(super) fn figures(&self) -> Figures {
         let mut out = Figures::new();
         (0..self.network.stations.len()).for_each(|station| self.station_figures(station, &mut out));
-        for (at, name) in self.units().into_iter().map(name).enumerate() {
+        (0..self.stocks.len()).for_each(|stock| self.stock_figures(stock, &mut out));
+        self.case_figures(&mut out);
+        for (at, unit) in self.units().into_iter().enumerate() {
+            let name = self.name(unit);
             let total = |part: fn(Load) -> u32| self.integral(|spell| part(spell.loads[at]).into());
             let on_duty = total(|load| load.on_duty);
             out.insert(format!("{name}.utilization"), ratio(total(|load| load.busy), on_duty));
             out.insert(format!("{name}.blocked"), ratio(total(|load| load.blocked), on_duty));
             out.insert(format!("{name}.overtime"), Some(total(|load| load.overtime)));
+            let mut with_setups = self.network.stations.iter().filter(|spec| spec.kind != Kind::Plain);
+            if with_setups.any(|spec| spec.roles.iter().any(|role| role.pools.contains(&unit.pool))) {
+                out.insert(format!("{name}.setup"), ratio(total(|load| load.setup), on_duty));
+            }
+            if !self.network.pools[unit.pool].outages.is_empty() {
+                let units = unit.member.map_or(self.pools[unit.pool].limit, |_| 1);
+                let all = f64::from(units) * self.network.units(self.now);
+                out.insert(format!("{name}.availability"), ratio(on_duty, all));
+            }
         }
         out
     }

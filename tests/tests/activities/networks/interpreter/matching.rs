@@ -107,8 +107,10 @@ impl Interpreter<'_> {
     pub(super) fn demand(&self, task: usize, offered: &[Unit]) -> Demand {
         let visit = self.tasks[task].visit;
         let cost = |role, unit: Unit| match unit.member {
-            Some(member) => self.network.cost(visit, role, (unit.pool, member), self.now),
-            None => Some(0),
+            Some(member) if self.network.pools[unit.pool].individuals => {
+                self.network.cost(visit, role, (unit.pool, member), self.now)
+            }
+            _ => Some(0),
         };
         self.demand_by(task, offered, &cost)
     }
@@ -141,7 +143,7 @@ impl Interpreter<'_> {
     pub(super) fn could_ever_start(&self, task: usize) -> bool {
         let mut offered = Vec::new();
         for (pool, state) in self.pools.iter().enumerate() {
-            let left = state.limit - self.units_held(pool, &[task]);
+            let left = state.limit.saturating_sub(self.units_held(pool, &[task]));
             offered.extend((0..left).map(|_| Unit { pool, member: None }));
         }
         self.modest_demand(task, &offered).can_be_met()

@@ -1,14 +1,25 @@
-//! `docs/reference/activities.md` as a program: plain, slow, and without any code of the engine.
+//! The reference on activities, cases, control, batches and stocks as a program: plain, slow, and without any code of the engine.
 //!
 //! It keeps no counts, indexes or sorted queues, and nothing has to ask for an allocation: before every move it
 //! looks at all tasks afresh. A new kind of rule is an `Action`; a new order of service goes in `queue`, a new
 //! thing that a task needs or a new way to start in `bid`, and a new reason to wait in `awaited`.
 
+mod actions;
 mod allocate;
+mod batches;
+mod cases;
 mod duty;
 mod figures;
+mod joins;
+mod leaving;
 mod matching;
+mod notes;
+mod outages;
+mod pace;
 mod standstill;
+mod steering;
+mod stocks;
+mod tallies;
 mod tasks;
 mod victims;
 
@@ -18,8 +29,12 @@ use oes_core::prelude::Ties;
 
 use super::network::{Action, Beats, Network};
 use super::results::Results;
+use cases::Case;
 use duty::Pool;
 use figures::Spell;
+use joins::Early;
+use steering::Chore;
+use stocks::{Put, Stock};
 use tasks::{Source, Stage, Task};
 
 /// What a run or a task has come across.
@@ -42,9 +57,14 @@ enum Event<'a> {
     End(usize),
     Abandon(usize),
     Reject(usize),
+    /// A task has waited the longest for its batch.
+    Timeout(usize),
     Shift(usize),
     Failure(usize, usize),
     Repair(usize, usize),
+    /// The pool, the unit and the outage.
+    Due(usize, usize, usize),
+    Mended(usize, usize, usize),
 }
 
 struct Interpreter<'a> {
@@ -57,13 +77,21 @@ struct Interpreter<'a> {
     tasks: Vec<Task>,
     /// The blocked tasks that wait for nothing more, in the order in which that came about.
     unblocked: Vec<usize>,
+    chores: Vec<Chore>,
+    stocks: Vec<Stock>,
+    puts: Vec<Put>,
+    /// The station and size of each batch.
+    batch_sizes: Vec<(usize, u32)>,
     cases: u64,
+    data: Vec<Case>,
     /// The case and the station of each branch that is lost.
     losses: Vec<(u64, usize)>,
     /// The case of each branch that completed without a successor, and has not come back.
     away: Vec<u64>,
     /// The cases whose joins are to be given up.
     hopeless: Vec<u64>,
+    /// The joins that have gone on early, and still absorb branches.
+    early: Vec<Early>,
     destroyed: Vec<(usize, usize)>,
     /// Numbers plans and starts.
     sequence: u64,
@@ -127,10 +155,16 @@ impl<'a> Interpreter<'a> {
             pools: network.pools.iter().map(Pool::new).collect(),
             tasks: Vec::new(),
             unblocked: Vec::new(),
+            chores: Vec::new(),
+            stocks: network.stocks.iter().map(Stock::new).collect(),
+            puts: Vec::new(),
+            batch_sizes: Vec::new(),
             cases: 0,
+            data: Vec::new(),
             losses: Vec::new(),
             away: Vec::new(),
             hopeless: Vec::new(),
+            early: Vec::new(),
             destroyed: Vec::new(),
             sequence: 0,
             history: Vec::new(),
@@ -162,7 +196,11 @@ impl<'a> Interpreter<'a> {
 
     /// The rows of an instant: each has its turn only when those before it have nothing to do.
     fn step_at_this_instant(&mut self) -> bool {
-        self.take_due_events() || self.allocate() || self.abandon() || self.give_up_joins() || self.reject()
+        self.take_due_events() || self.allocate() || self.abandon() || self.check_queues()
+    }
+
+    fn check_queues(&mut self) -> bool {
+        self.give_up_joins() || self.close_cases() || self.reject()
     }
 
     /// Of the events that could occur, in the order of their scheduling, those that make one step.
@@ -187,48 +225,33 @@ impl<'a> Interpreter<'a> {
         self.step(&self.break_tie(due.into_iter().map(Event::Abandon).collect()))
     }
 
-    /// The script reads nothing that a step changes, so its rules can be asked one after another.
+    /// Steering aside, the script reads nothing that a step changes, so its rules can be asked one after another.
     fn step(&mut self, events: &[Event<'a>]) -> bool {
         if events.is_empty() {
             return false;
         }
         let room_to_grow: Vec<_> = self.pools.iter().map(Pool::room_to_grow).collect();
-        for &event in events {
+        let steered: Vec<_> = events.iter().map(|event| self.steered_by(*event)).collect();
+        events.iter().for_each(|event| self.suspend(*event));
+        for (&event, steered) in events.iter().zip(&steered) {
+            self.ask_for_aborts(steered);
             match event {
                 Event::Cue(source, action) => self.act(source, action),
                 Event::Start(task) => self.begin(task),
                 Event::End(task) => self.leave(task, "completed"),
                 Event::Abandon(task) => self.leave(task, "abandoned"),
                 Event::Reject(task) => self.leave(task, "rejected"),
+                Event::Timeout(_) => {}
                 Event::Shift(pool) => self.begin_shift(pool),
                 Event::Failure(pool, unit) => self.set_broken(pool, unit, true),
                 Event::Repair(pool, unit) => self.set_broken(pool, unit, false),
+                Event::Due(pool, unit, outage) => self.fall_due(pool, unit, outage),
+                Event::Mended(pool, unit, outage) => self.end_repair(pool, unit, outage),
             }
         }
+        self.change_terms(&steered.concat());
         self.judge_duty_changes(&room_to_grow);
         true
-    }
-
-    fn act(&mut self, source: Source, action: &'a Action) {
-        match action {
-            Action::Plan(order) => self.plan(source, order),
-            Action::Split(one, other) => {
-                self.features.insert("split");
-                self.plan(Source { case: None, ..source }, one);
-                self.plan(Source { case: Some(self.cases), ..source }, other);
-            }
-            Action::After(delay, action) => {
-                let source = Source { case: source.case, depth: source.depth, ..Source::default() };
-                self.schedule(*delay, Event::Cue(source, action));
-            }
-            Action::ChangeCapacity(..) | Action::TakeOut(..) | Action::PutBack(..) => {
-                self.change_duty(action)
-            }
-            Action::Destroy(..) => self.duty_changes.push(action),
-            Action::Underflow => self.fail("Overflow", "underflow"),
-            Action::Nothing => {}
-            Action::OneOf(_) => unreachable!("the script resolves choices"),
-        }
     }
 
     fn schedule(&mut self, delay: Beats, event: Event<'a>) {
@@ -265,6 +288,9 @@ impl<'a> Interpreter<'a> {
 
 impl Event<'_> {
     fn is_routine(self) -> bool {
-        matches!(self, Self::Shift(_) | Self::Failure(..) | Self::Repair(..))
+        matches!(
+            self,
+            Self::Shift(_) | Self::Failure(..) | Self::Repair(..) | Self::Due(..) | Self::Mended(..)
+        )
     }
 }

@@ -50,7 +50,7 @@ impl Interpreter<'_> {
                 let is_wanted = |pool| lacking.iter().any(|role| roles[*role].pools.contains(&pool));
                 self.tasks_where(|holder| holder.holds.iter().any(|hold| is_wanted(hold.unit.pool)))
             }
-            Stage::Running | Stage::Gone => Vec::new(),
+            Stage::Running | Stage::Absorbing | Stage::Gone => Vec::new(),
         }
     }
 

@@ -1,13 +1,16 @@
-//! A task from its plan to its leaving: joins, carrying, blocking, patience and waiting rooms.
+//! A task from its plan to its start.
 
 use super::super::network::{Action, Beats, Order, Visit};
-use super::matching::Hold;
+use super::matching::{Hold, Unit};
+use super::stocks::Item;
 use super::{Event, Features, Interpreter};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Stage {
     #[default]
     Joining,
+    /// A branch that has reached a join which has gone on without it.
+    Absorbing,
     Waiting,
     Running,
     Blocked,
@@ -23,7 +26,20 @@ pub struct Task {
     pub patience: Option<Beats>,
     /// The least and the most of each role.
     pub units: Vec<(u32, u32)>,
-    pub branches_arrived: u32,
+    /// The station that each branch has come from.
+    pub branches: Vec<Option<usize>>,
+    /// The plan number of the latest join that it follows from, among those that went on early.
+    pub past_join: Option<u64>,
+    pub key: Option<u32>,
+    pub share: u32,
+    /// Those of a batch that it leads.
+    pub limits: Option<(u32, u32)>,
+    /// The tasks that it started with, itself included.
+    pub batch: Vec<usize>,
+    pub takes: Vec<(usize, u32)>,
+    pub puts: Vec<(usize, u32)>,
+    pub items: Vec<Item>,
+    pub stores: Option<usize>,
     /// In the order in which it got them.
     pub holds: Vec<Hold>,
     /// Whether it waits outside a blocking room, and the predecessor that it holds up meanwhile.
@@ -35,7 +51,12 @@ pub struct Task {
     pub started: Option<Beats>,
     pub last_started: Option<Beats>,
     pub duration: Beats,
-    pub work_left: Beats,
+    /// The work that is left, in half beats.
+    pub halves_left: u64,
+    pub setup: Beats,
+    pub setup_left: Beats,
+    /// In halves, once its start has occurred.
+    pub speed: Option<u32>,
     pub evictions: u32,
     /// When and how it left, and what it held then.
     pub ending: Option<(Beats, &'static str, Vec<Hold>)>,
@@ -56,7 +77,15 @@ impl Task {
         self.holds.iter().filter(|hold| hold.role == role).map(|hold| hold.count).sum()
     }
 
-    fn has_completed(&self) -> bool {
+    pub fn has(&self, unit: Unit) -> bool {
+        self.holds.iter().any(|hold| hold.unit == unit)
+    }
+
+    pub fn is_active(&self) -> bool {
+        matches!(self.stage, Stage::Waiting | Stage::Running)
+    }
+
+    pub fn has_completed(&self) -> bool {
         matches!(self.ending, Some((_, "completed", _)))
     }
 }
@@ -66,31 +95,29 @@ impl<'a> Interpreter<'a> {
         let spec = &self.network.stations[order.station];
         self.cases += u64::from(source.case.is_none());
         let case = source.case.unwrap_or(self.cases);
-        let is_its_join = |task: &Task| {
-            task.stage == Stage::Joining && (task.visit.case, task.visit.station) == (case, order.station)
-        };
-        let index = self.tasks.iter().position(is_its_join).unwrap_or_else(|| {
-            self.tasks.push(Task::default());
-            self.tasks.len() - 1
-        });
+        let index = self.task_for(case, order.station);
         let inherited = source.task.map_or(0, |parent| self.tasks[parent].priority);
+        let past_join = source.task.and_then(|parent| self.tasks[parent].past_join);
         let task = &mut self.tasks[index];
+        task.past_join = task.past_join.max(past_join);
         task.visit = Visit { case, station: order.station, depth: source.depth, work: order.work };
         (task.priority, task.rank) = (order.priority.unwrap_or(inherited), order.rank);
         task.patience = order.patience.or(spec.patience);
         task.units = spec.roles.iter().map(|role| role.units).collect();
         task.units[0] = order.units.unwrap_or(task.units[0]);
-        task.branches_arrived += 1;
-        let is_complete = task.branches_arrived >= order.branches.or(spec.join).unwrap_or(1);
+        (task.key, task.share) = (order.key, order.share.unwrap_or(1));
+        (task.limits, task.stores) = (spec.batch.map(|limits| order.batch.unwrap_or(limits)), order.stores);
+        task.takes = spec.takes.into_iter().chain(order.takes).collect();
+        task.puts = spec.puts.into_iter().chain(order.puts).collect();
+        let is_complete =
+            self.arrive(index, source.task.map(|parent| self.tasks[parent].visit.station), order);
         self.note(index, "after a plain event", source.case.is_some() && source.task.is_none());
         self.note(index, "in a lost case", self.losses.iter().any(|(own, _)| *own == case));
         if let Some(parent) = source.task {
             order.carries.iter().for_each(|&(from, to)| self.carry(parent, from, index, to));
         }
-        let returning = self.away.iter().position(|own| source.task.is_none() && *own == case);
-        match self.losses.iter().position(|loss| source.task.is_none() && *loss == (case, order.station)) {
-            Some(retry) => _ = self.losses.remove(retry),
-            None => _ = returning.map(|position| self.away.remove(position)),
+        if source.task.is_none() {
+            self.come_back(case, order.station);
         }
         if !is_complete {
             return self.review_case(case);
@@ -100,7 +127,10 @@ impl<'a> Interpreter<'a> {
         let task = &mut self.tasks[index];
         (task.stage, task.planned, task.plan_number) = (Stage::Waiting, Some(self.now), self.sequence);
         (task.is_outside, task.blocks) = (spec.blocking, blocks);
-        self.note(index, "joined", self.tasks[index].branches_arrived > 1);
+        self.note(index, "joined", self.tasks[index].branches.len() > 1);
+        if let Some(wait) = spec.longest_wait {
+            self.schedule(wait, Event::Timeout(index));
+        }
         let is_endless = self.tasks[index].patience.is_some() && self.deadline(&self.tasks[index]).is_none();
         self.note(index, "deadline past the range", is_endless);
         if !self.could_ever_start(index) {
@@ -118,7 +148,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Plays one of the task's rules, and returns the plans among its actions.
-    fn follow(&mut self, task: usize, rule: &'a [Action]) -> Vec<&'a Order> {
+    pub(super) fn follow(&mut self, task: usize, rule: &'a [Action]) -> Vec<&'a Order> {
         let visit = self.tasks[task].visit;
         let (source, mut orders) =
             (Source { case: Some(visit.case), depth: visit.depth + 1, task: Some(task) }, vec![]);
@@ -137,104 +167,34 @@ impl<'a> Interpreter<'a> {
     }
 
     pub(super) fn begin(&mut self, index: usize) {
-        let task = &mut self.tasks[index];
-        let (visit, duration) = (task.visit, self.network.duration(task.visit, task.units_in(0)));
-        task.duration = duration;
-        self.note(index, "takes no time", duration == 0);
+        let (visit, fellows) = (self.tasks[index].visit, self.fellows(index));
+        // The first start of a batch fixes the times of all.
+        if self.tasks[index].speed.is_none() {
+            let (leader, holds) = (&self.tasks[fellows[0]], self.holds_of(fellows[0]));
+            let units = holds.iter().filter(|hold| hold.role == 0).map(|hold| hold.count).sum();
+            let handling = self.network.handling(leader.items.iter().map(|item| item.tag));
+            let duration = self.network.duration(leader.visit, units) + handling;
+            let (setup, speed) = (self.network.setup_time(leader.visit), self.speed(index));
+            if !self.network.is_on_the_clock(duration) {
+                self.fail("Time", "work past the range");
+            }
+            self.tasks[fellows[0]].setup = setup;
+            for &fellow in &fellows {
+                let task = &mut self.tasks[fellow];
+                (task.duration, task.halves_left, task.setup_left) =
+                    (duration, duration.saturating_mul(2), setup);
+                task.speed = Some(speed);
+                self.note(fellow, "takes no time", duration == 0);
+                self.note(fellow, "set up", setup > 0);
+                for hold in self.tasks[fellow].holds.clone() {
+                    self.count_starts(hold.unit, if hold.is_carried { 1 } else { fellows.len() as u64 });
+                }
+                if speed > 0 {
+                    self.begin_to_wear(fellow);
+                }
+            }
+        }
         self.follow(index, &self.network.stations[visit.station].on_start);
-        self.schedule(duration, Event::End(index));
-    }
-
-    pub(super) fn leave(&mut self, index: usize, outcome: &'static str) {
-        let task = &mut self.tasks[index];
-        task.ending = Some((self.now, outcome, task.holds.clone()));
-        let (case, has_completed) = (task.visit.case, task.has_completed());
-        let (stations, spec) = (&self.network.stations, &self.network.stations[task.visit.station]);
-        self.note(index, outcome, true);
-        let successors = self.follow(index, if has_completed { &spec.on_end } else { &spec.on_loss });
-        if successors.is_empty() && has_completed {
-            self.away.push(case);
-        } else if successors.is_empty() {
-            self.losses.push((case, self.tasks[index].visit.station));
-        }
-        self.note(index, "takes a detour", !has_completed && !successors.is_empty());
-        if has_completed && successors.iter().any(|order| stations[order.station].blocking) {
-            self.tasks[index].stage = Stage::Blocked;
-        } else {
-            self.remove(index);
-        }
-        self.let_in(index);
-        self.review_case(case);
-    }
-
-    /// Once no task of a case waits or runs, a loss dooms its joins. It is forgotten unless a branch is away.
-    fn review_case(&mut self, case: u64) {
-        let is_active = |task: &Task| matches!(task.stage, Stage::Waiting | Stage::Running);
-        if self.tasks.iter().any(|task| task.visit.case == case && is_active(task)) {
-            return;
-        }
-        let (is_lost, away) = (
-            self.losses.iter().any(|(own, _)| *own == case),
-            self.away.iter().filter(|own| **own == case).count(),
-        );
-        self.hopeless.extend(is_lost.then_some(case));
-        if away == 0 || (away == 1 && !is_lost) {
-            self.losses.retain(|(own, _)| *own != case);
-            self.away.retain(|own| *own != case);
-        }
-    }
-
-    /// Releases all that it holds.
-    pub(super) fn remove(&mut self, task: usize) {
-        self.tasks[task].stage = Stage::Gone;
-        while !self.tasks[task].holds.is_empty() {
-            self.release(task, 0);
-        }
-    }
-
-    /// The task is no longer outside, so it holds nobody up.
-    pub(super) fn let_in(&mut self, task: usize) {
-        (self.tasks[task].is_outside, self.tasks[task].blocks) = (false, None);
-        for blocked in self.tasks_where(|task| task.stage == Stage::Blocked) {
-            if !self.unblocked.contains(&blocked)
-                && self.tasks.iter().all(|task| task.blocks != Some(blocked))
-            {
-                self.unblocked.push(blocked);
-            }
-        }
-    }
-
-    pub(super) fn deadline(&self, task: &Task) -> Option<Beats> {
-        let patience = task.patience.filter(|_| task.stage == Stage::Waiting && task.started.is_none())?;
-        Some(task.planned?.saturating_add(patience)).filter(|time| self.network.is_on_the_clock(*time))
-    }
-
-    pub(super) fn give_up_joins(&mut self) -> bool {
-        let cases = std::mem::take(&mut self.hopeless);
-        let hopeless =
-            self.tasks_where(|join| join.stage == Stage::Joining && cases.contains(&join.visit.case));
-        let has_individual =
-            |join: &&usize| self.tasks[**join].holds.iter().any(|hold| hold.unit.member.is_some());
-        self.is_unspecified |= hopeless.iter().filter(has_individual).count() > 1;
-        for &join in &hopeless {
-            self.note(join, "given up", true);
-            self.remove(join);
-        }
-        !hopeless.is_empty()
-    }
-
-    pub(super) fn reject(&mut self) -> bool {
-        let before = self.pending.len();
-        for (station, spec) in self.network.stations.iter().enumerate() {
-            let Some(places) = spec.room else { continue };
-            let mut excess = self.waiting_at(station);
-            if spec.blocking {
-                excess.retain(|task| self.tasks[*task].is_outside && self.tasks[*task].blocks.is_none());
-            } else {
-                excess.drain(..excess.len().min(places as usize));
-            }
-            excess.into_iter().rev().for_each(|task| self.schedule(0, Event::Reject(task)));
-        }
-        self.pending.len() > before
+        self.schedule_end(index);
     }
 }

@@ -29,11 +29,11 @@ impl Interpreter<'_> {
 
     /// Whom a waiting task has to evict to start, which may be nobody, unless it cannot start at all.
     pub(super) fn victims_for(&self, task: usize) -> Option<Vec<usize>> {
-        let candidates = self.running_where(|other| {
-            other.priority > self.tasks[task].priority
-                && self.network.stations[other.visit.station].preemptible
-        });
-        fewest(&candidates, |victims| self.demand(task, &self.free_units(victims)).can_be_met())
+        let mut candidates =
+            self.running_where(|other| self.network.stations[other.visit.station].preemptible);
+        let is_less_urgent = |other: &usize| self.tasks[*other].priority > self.tasks[task].priority;
+        candidates.retain(|other| self.fellows(*other).iter().all(is_less_urgent));
+        fewest(&candidates, |victims| self.demand(task, &self.units_for(task, victims)).can_be_met())
     }
 
     pub(super) fn preempt(&mut self, victims: &[usize], wanted: &[Hold]) {
@@ -45,7 +45,7 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn interrupt(&mut self) -> bool {
-        for pool in (0..self.pools.len()).filter(|pool| self.network.pools[*pool].interrupts) {
+        for (pool, spec) in self.network.pools.iter().enumerate().filter(|(_, spec)| spec.interrupts) {
             let state = &self.pools[pool];
             let is_excess = |run: &Self, hold: Hold, kept: u32| {
                 let state = &run.pools[pool];
@@ -55,7 +55,7 @@ impl Interpreter<'_> {
             let held = self.held(pool);
             let mut victims =
                 self.running_where(|task| task.holds.iter().any(|hold| is_excess(self, *hold, held)));
-            if !self.network.pools[pool].individuals {
+            if !spec.tells_units_apart() {
                 let suffices = |victims: &[usize]| held - self.units_held(pool, victims) <= state.capacity();
                 victims = fewest(&victims, suffices).unwrap_or(victims);
             }
@@ -90,12 +90,26 @@ impl Interpreter<'_> {
                     self.release(victim, at);
                 }
             }
-            let end = self.pending.iter().position(|(_, event)| *event == Event::End(victim)).unwrap();
-            let (due, task) = (self.pending.remove(end).0, &mut self.tasks[victim]);
-            let restarts = self.network.stations[task.visit.station].restarts;
-            task.work_left = if restarts { task.duration } else { due - self.now };
-            (task.stage, task.evictions) = (Stage::Waiting, task.evictions + 1);
-            self.note(victim, feature, true);
+            self.send_back(victim, feature);
         }
+        // The rest of their batches go with them.
+        for fellow in Vec::from_iter(victims.iter().flat_map(|victim| self.fellows(*victim))) {
+            if self.tasks[fellow].stage == Stage::Running {
+                while let Some(at) = self.tasks[fellow].holds.iter().position(|hold| !hold.is_carried) {
+                    self.release(fellow, at);
+                }
+                self.send_back(fellow, feature);
+            }
+        }
+    }
+
+    fn send_back(&mut self, victim: usize, feature: &'static str) {
+        self.pending.retain(|(_, event)| *event != Event::End(victim));
+        let task = &mut self.tasks[victim];
+        if self.network.stations[task.visit.station].restarts {
+            task.halves_left = 2 * task.duration;
+        }
+        (task.stage, task.evictions) = (Stage::Waiting, task.evictions + 1);
+        self.note(victim, feature, true);
     }
 }

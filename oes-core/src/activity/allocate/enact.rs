@@ -21,7 +21,8 @@ impl Engine {
                 for member in self.party(&slot).to_vec() {
                     self.halt(member, now);
                     if self.is_paused_by_duty(member) {
-                        self.count_interruption(member);
+                        let station = self.job(member).station as usize;
+                        self.stations[station].figures.counts.preempted += 1;
                     }
                     self.proceed(member, speed, now);
                 }
@@ -29,6 +30,7 @@ impl Engine {
             }
             Deed::Repair(position, unit, outage) => {
                 let pool = &mut self.pools[position as usize];
+                pool.settle_setups(now);
                 pool.end_spell(outage as usize, unit as usize, now);
                 pool.update(unit as usize, now, |member| _ = member.condition.due.pop_front());
                 self.follow_duty(position);

@@ -73,7 +73,8 @@ impl<'a, A: Activity> Task<'a, A> {
 
     /// How many units it holds in a role, from whichever pools.
     pub fn units<T>(&self, role: Role<A, T>) -> u32 {
-        self.engine.holds_of(self.slot).filter(|hold| hold.role == role.index).map(|hold| hold.count).sum()
+        let holds = self.engine.holds_of(self.slot).filter(|hold| hold.role == role.index);
+        holds.map(|hold| hold.count).fold(0, u32::saturating_add)
     }
 
     /// How many units of one pool it holds, in whichever roles.
@@ -189,7 +190,14 @@ pub struct Candidate<'a> {
 impl<'a> Candidate<'a> {
     #[inline]
     fn holding(engine: &'a Engine, slot: Slot, hold: &Hold) -> Option<Self> {
-        hold.member().map(|_| Self { engine, slot, role: hold.role, pool: hold.pool, member: hold.member })
+        Some(Self { engine, slot, role: hold.role, pool: hold.pool, member: hold.member })
+            .filter(|own| own.is_individual())
+    }
+
+    /// A unit of a counted pool is none, even where the pool tells its units apart.
+    #[inline]
+    pub(crate) fn is_individual(self) -> bool {
+        self.member().is_some_and(|member| member.object != RawId::NONE)
     }
 
     /// The first individual among the units that a task would get, or else that it carries.

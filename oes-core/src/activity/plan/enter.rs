@@ -42,6 +42,7 @@ impl Engine {
             }
         }
         if self.has_joins {
+            self.inherit_past_join(slot, request.origin);
             self.arriving.clear();
             self.branches.enter(
                 case,
@@ -51,6 +52,23 @@ impl Engine {
             );
         }
         slot
+    }
+
+    fn inherit_past_join(&mut self, slot: Slot, origin: Origin) {
+        let has_gone_on =
+            |case| self.branches.cases.get(&case).is_some_and(|tracks| !tracks.spent.is_empty());
+        let past_join = match origin {
+            Origin::After(parent, _) => self.annex(parent).past_join,
+            Origin::Beside(case, Some(station)) if has_gone_on(case) => {
+                let there =
+                    self.tasks_of_case(case).into_iter().filter(|task| self.job(*task).station == station);
+                there.map(|task| self.annex(task).past_join).max().unwrap_or(0)
+            }
+            _ => 0,
+        };
+        if past_join > self.annex(slot).past_join {
+            self.annex_mut(slot).past_join = past_join;
+        }
     }
 
     fn add_to_case(&mut self, slot: Slot, origin: Origin) {

@@ -142,10 +142,6 @@ impl Subject {
 
     /// Each scenario's parameters in a canonical form, with a data file's content in place of its path.
     pub(super) fn canonical_parameters(&self) -> Vec<BTreeMap<String, String>> {
-        let content = |file| match checksum(file) {
-            Ok((length, sum)) => format!("a file of {length} bytes with CRC-32 {sum:08x}"),
-            Err(_) => "no file".to_owned(),
-        };
         let contents = self.files.iter().map(|file| (&**file, content(file))).gather();
         let entry = |(name, value): (&String, _)| (name.clone(), canonical(value, &contents));
         self.tables.iter().map(|table| table.iter().map(entry).gather()).collect()
@@ -153,8 +149,14 @@ impl Subject {
 
     /// The data files as they are now, to notice when one is written to.
     pub(super) fn file_versions(&self) -> Vec<(&Path, Option<(u64, SystemTime)>)> {
-        let version = |file| fs::metadata(file).and_then(|data| Ok((data.len(), data.modified()?))).ok();
-        self.files.iter().map(|file| (&**file, version(file))).collect()
+        let version =
+            |file: &Path| fs::metadata(file).and_then(|data| Ok((data.len(), data.modified()?))).ok();
+        let mut versions = Vec::new();
+        for path in &self.files {
+            let inside = if path.is_dir() { files_in(path) } else { vec![path.clone()] };
+            versions.extend(inside.iter().map(|file| (&**path, version(file))));
+        }
+        versions
     }
 }
 
@@ -194,6 +196,32 @@ fn canonical(value: &Value, contents: &BTreeMap<&Path, String>) -> String {
         }
         other => other.to_string(),
     }
+}
+
+/// How the text for a data folder begins.
+pub(super) const FOLDER: &str = "a folder of";
+pub(super) const NO_FILE: &str = "no file";
+
+fn content(path: &Path) -> String {
+    if !path.is_dir() {
+        let text = |(length, sum)| format!("a file of {length} bytes with CRC-32 {sum:08x}");
+        return checksum(path).map_or(NO_FILE.to_owned(), text);
+    }
+    let (files, mut hasher) = (files_in(path), crc32fast::Hasher::new());
+    for file in &files {
+        let name = file.file_name().unwrap_or_default().display();
+        hasher.update(format!("{name}\n{}\n", content(file)).as_bytes());
+    }
+    format!("{FOLDER} {} files with CRC-32 {:08x}", files.len(), hasher.finalize())
+}
+
+/// In order, without hidden files and what is in other folders.
+fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let shown = entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    let mut files: Vec<_> = shown.map(|entry| entry.path()).filter(|path| path.is_file()).collect();
+    files.arrange();
+    files
 }
 
 fn checksum(file: &Path) -> io::Result<(u64, u32)> {

@@ -13,7 +13,7 @@ use super::scenario::to_table;
 use crate::model::params::ParamInfo;
 use crate::model::{AnyParams, Params};
 
-/// A parameter that names a file for the model to read.
+/// A parameter that names a file, or a folder of files, for the model to read.
 ///
 /// Unlike a `PathBuf`, a relative path in a scenario file starts at that file's folder, and
 /// [`DataFile::all_in`] finds it among the parameters.

@@ -19,4 +19,4 @@ pub(crate) use scenario::any_scenario_text;
 #[cfg(feature = "experiment")]
 pub(crate) use scenario::{Reader, scenario_table};
 pub use scenario::{Scenario, scenario_text};
-pub use table::{Table, read_empirical};
+pub use table::{Table, TableReader, read_empirical};

@@ -42,7 +42,7 @@ fn read_bytes(path: &Path, limit_mib: u64) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn decode(bytes: &[u8]) -> Result<String, InputError> {
+pub(super) fn decode(bytes: &[u8]) -> Result<String, InputError> {
     let other_formats: [(&[u8], &str); 5] = [
         (b"PK\x03\x04", "a workbook or a zip archive"),
         (b"\xD0\xCF\x11\xE0", "a workbook"),

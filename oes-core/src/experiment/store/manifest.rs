@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::Shard;
 use crate::experiment::Design;
+use crate::experiment::subject::{FOLDER, NO_FILE};
 use crate::random::suggest::excerpt;
 use crate::sorting::Gather;
 
@@ -103,6 +104,13 @@ impl Manifest {
             let was_known =
                 |name: &String| stored_values.contains_key(name) || then.parameters.contains_key(name);
             values.retain(|name, _| was_known(name) || now.overrides.iter().any(|(set, _)| set == name));
+            // The first release took a data folder for no file.
+            for (name, value) in values.iter_mut().filter(|(_, value)| value.contains(FOLDER)) {
+                stored_values
+                    .get(name)
+                    .filter(|old| old.contains(NO_FILE))
+                    .inspect(|old| value.clone_from(old));
+            }
         }
     }
 

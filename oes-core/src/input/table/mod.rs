@@ -3,6 +3,7 @@
 mod cell;
 mod header;
 mod number;
+mod reader;
 mod records;
 mod row;
 mod sheet;
@@ -16,6 +17,7 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 
 use self::header::Column;
+pub use self::reader::TableReader;
 use self::sheet::Sheet;
 use super::InputError;
 use crate::random::Dist;
@@ -58,17 +60,7 @@ impl<Row: DeserializeOwned> Table<Row> {
     /// `Row` is a struct whose fields name the columns. A field that is an `Option` or has a
     /// `#[serde(default)]` may lack its column, or have empty cells.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, InputError> {
-        let path = path.as_ref();
-        let fields = row::field_names::<Row>().ok_or_else(|| {
-            InputError::new("a row must be a struct with named fields, none of them flattened").in_file(path)
-        })?;
-        let sheet = Sheet::open(path, fields)?;
-        let (mut rows, mut lines) = (Vec::new(), Vec::new());
-        sheet.for_each_row(&mut |line, row| {
-            lines.push(line);
-            row.read().map(|row| rows.push(row))
-        })?;
-        Ok(Self { rows, lines, columns: sheet.into_columns(), path: path.to_owned() })
+        TableReader::new().read(path)
     }
 }
 

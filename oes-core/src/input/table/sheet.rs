@@ -16,13 +16,17 @@ pub(super) struct Sheet<'a> {
     path: &'a Path,
     text: String,
     header: Header,
+    pub may_be_empty: bool,
 }
 
 impl<'a> Sheet<'a> {
     pub fn open(path: &'a Path, fields: &[&str]) -> Result<Self, InputError> {
-        let text = text::read(path, LIMIT_MIB)?;
+        Self::new(path, text::read(path, LIMIT_MIB)?, fields)
+    }
+
+    pub fn new(path: &'a Path, text: String, fields: &[&str]) -> Result<Self, InputError> {
         let header = Header::find(&text, fields).map_err(|error| error.in_file(path))?;
-        Ok(Self { path, text, header })
+        Ok(Self { path, text, header, may_be_empty: false })
     }
 
     pub fn into_columns(self) -> Vec<Column> {
@@ -72,7 +76,7 @@ impl<'a> Sheet<'a> {
             Ok(())
         })?;
         strays.conclude()?;
-        if first_width.is_none() {
+        if first_width.is_none() && !self.may_be_empty {
             return Err(InputError::new("there are no rows below the header").at(self.header.line, None));
         }
         Ok(match (points, commas) {

@@ -1,0 +1,87 @@
+//! The options with which a table is read.
+
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+
+use super::sheet::Sheet;
+use super::{Table, row};
+use crate::input::{InputError, text};
+
+/// Reads a [`Table`] with options, or from text that is part of the program.
+///
+/// ```
+/// use std::collections::BTreeMap;
+///
+/// use oes_core::input::{Table, TableReader};
+///
+/// let reader = TableReader::new().columns(["part", "tool"]);
+/// let route: Table<BTreeMap<String, String>> = reader.parse("route.csv", "Part,Tool,Note\nshaft,lathe,new")?;
+/// assert_eq!(route.rows()[0]["tool"], "lathe");
+/// # Ok::<(), oes_core::input::InputError>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct TableReader {
+    columns: Option<Vec<String>>,
+    allows_empty: bool,
+}
+
+impl TableReader {
+    /// One that reads as [`Table::read`] does.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Names the columns to read, so that a row can be a map. It then has an entry for each cell that is not empty.
+    pub fn columns(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { columns: Some(names.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// Accepts a table that has a header and no rows.
+    pub fn allow_empty(self) -> Self {
+        Self { allows_empty: true, ..self }
+    }
+
+    /// Reads a file.
+    pub fn read<Row: DeserializeOwned>(&self, path: impl AsRef<Path>) -> Result<Table<Row>, InputError> {
+        self.table(path.as_ref(), None)
+    }
+
+    /// Reads text as if it were the file with this name.
+    pub fn parse<Row: DeserializeOwned>(&self, name: &str, text: &str) -> Result<Table<Row>, InputError> {
+        self.table(Path::new(name), Some(text))
+    }
+
+    fn table<Row: DeserializeOwned>(
+        &self,
+        path: &Path,
+        text: Option<&str>,
+    ) -> Result<Table<Row>, InputError> {
+        let sheet = self.open(path, text, row::field_names::<Row>())?;
+        let (mut rows, mut lines) = (Vec::new(), Vec::new());
+        sheet.for_each_row(&mut |line, row| {
+            lines.push(line);
+            row.read().map(|row| rows.push(row))
+        })?;
+        Ok(Table { rows, lines, columns: sheet.into_columns(), path: path.to_owned() })
+    }
+
+    fn open<'a>(
+        &self,
+        path: &'a Path,
+        text: Option<&str>,
+        fields: Option<&[&str]>,
+    ) -> Result<Sheet<'a>, InputError> {
+        let named = self.columns.as_ref().map(|names| Vec::from_iter(names.iter().map(String::as_str)));
+        let fields = named.as_deref().or(fields).ok_or_else(|| {
+            InputError::new("a row must be a struct with named fields, none of them flattened").in_file(path)
+        })?;
+        let mut sheet = match text.map(|text| text::decode(text.as_bytes())) {
+            Some(text) => Sheet::new(path, text.map_err(|error| error.in_file(path))?, fields)?,
+            None => Sheet::open(path, fields)?,
+        };
+        sheet.may_be_empty = self.allows_empty;
+        Ok(sheet)
+    }
+}

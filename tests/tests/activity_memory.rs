@@ -1,9 +1,11 @@
-//! Activities need no more memory as cases pass. This is a program of its own, with one test, as it counts
+//! Activities and actors need no more memory as cases and tokens pass. This is a program of its own, with one test, as it counts
 //! all of the program's allocations.
 
 use std::alloc::System;
 use std::ops::ControlFlow;
 
+use oes_core::actor::library::{counter, discrete_clock, map, time_delay};
+use oes_core::actor::{Builder, Wiring};
 use oes_core::prelude::*;
 use oes_examples::activities::medical_department::{DepartmentParams, MedicalDepartment};
 use oes_examples::activities::production_line::ProductionLine;
@@ -30,6 +32,28 @@ fn usage<M: Model>(params: M::Params, logs: bool) -> (usize, isize) {
     )
 }
 
+/// Forty tokens are under way in its delay.
+#[derive(Model, Clone, Serialize, Deserialize)]
+#[oes(network)]
+struct Chain;
+
+impl Wiring for Chain {
+    fn wire(net: &mut Builder<Self>, (): &()) -> Result<(), Error> {
+        let ticks = net.add("clock", (), discrete_clock(1));
+        let first = net.add("first", ticks, map(|()| (0_u64, 0.5)));
+        let last = (1..10).fold(first, |wire, k| net.add(&format!("map{k}"), wire, map(|(n, x)| (n + 1, x))));
+        let delayed = net.add("delay", last, time_delay(40.5));
+        net.add("count", delayed, counter());
+        Ok(())
+    }
+}
+
+impl Setup for Chain {
+    fn setup(init: &mut Init<Self>) -> Result<Self, Error> {
+        init.network().map(|()| Self)
+    }
+}
+
 #[test]
 fn memory_stays_flat_and_steps_do_not_allocate() {
     let busy =
@@ -45,6 +69,7 @@ fn memory_stays_flat_and_steps_do_not_allocate() {
         // A longer queue than any before still needs room. There are over 10,000 cases in each.
         assert!(allocations < 300 && growth < 60_000, "{allocations} allocations of {growth} bytes");
     }
+    assert_eq!(usage::<Chain>((), false), (0, 0));
     let (_, growth) = usage::<ServiceDesk>(busy, true);
     assert!(growth < 60_000, "a log keeps {growth} bytes");
 }

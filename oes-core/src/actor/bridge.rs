@@ -153,10 +153,8 @@ pub(super) fn set_up_components<M: Model>(
 
 pub(super) fn outlet_effects<M: Wiring>(stamp: &Stamp, cx: &Context<'_, M>) -> Batch<M> {
     let mut effects = Batch::new();
-    for fired in &stamp.firings {
-        if let Some(token) = &fired.response.handed
-            && let Some(Outlet(act)) = bridge(&cx.actors().plan.nodes[fired.actor])
-        {
+    for (actor, token) in stamp.handed() {
+        if let Some(Outlet(act)) = bridge(&cx.actors().plan.nodes[*actor]) {
             act(token, cx, &mut effects);
         }
     }

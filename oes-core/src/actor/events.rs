@@ -7,7 +7,7 @@ use super::stamp::Stamp;
 use super::state::Actors;
 use super::token::Packet;
 use super::{HasNetwork, Wiring, bridge};
-use crate::effect::{Account, ChangeRecord, Effects, Operation, Settlement, each};
+use crate::effect::{Account, ChangeRecord, Each, Effects, Operation, Settlement};
 use crate::model::outline::EventOutline;
 use crate::model::{Context, Event, RawId, Rule};
 use crate::state::{Names, Value, World};
@@ -54,8 +54,9 @@ impl<M: Wiring> Rule<M> for React {
     fn on(&self, cx: &Context<'_, M>) -> impl Effects<M> {
         let actors = cx.actors();
         actors.evaluate(cx.now()).unwrap_or_else(|error| error.raise()).map(|stamp| {
-            let cancels = each(stamp.cancelled(actors).map(Wake::cancel));
-            let wakes = each(stamp.wakes(actors).map(|(time, wake)| wake.at(time)));
+            let (mut cancels, mut wakes) = (Each::new(), Each::new());
+            stamp.cancelled(actors, &mut |wake| cancels.push(wake.cancel()));
+            stamp.wakes(actors, &mut |time, wake| wakes.push(wake.at(time)));
             let again = stamp.leaves_due(actors).then(|| React.now());
             let outlets = bridge::outlet_effects(&stamp, cx);
             (Update::Stamp(stamp), cancels, wakes, again, outlets)

@@ -1,6 +1,6 @@
 //! What a reaction sees and asks for.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -9,8 +9,9 @@ use rand::distr::Distribution;
 use super::Token;
 use super::ports::{Port, Ports};
 use super::token::Packet;
+use super::traffic::{Inputs, Traffic};
 use crate::model::{Error, ErrorKind};
-use crate::random::Stream;
+use crate::random::{Key, Stream};
 use crate::time::{IntoTime, Time};
 
 /// One call of an actor's code.
@@ -18,24 +19,27 @@ pub(super) struct Turn<'a> {
     pub(super) now: Time,
     /// `None` at the start, which comes before the first stamp.
     pub(super) microstep: Option<u64>,
-    pub(super) stream: Cell<u64>,
+    /// The instance, the actor and the number of its stream, which is only derived for a draw.
+    pub(super) seed: (Key, u64, u64),
+    pub(super) stream: OnceCell<Cell<u64>>,
     pub(super) inputs: &'a [Port],
     pub(super) outputs: &'a [Port],
-    /// The token on each channel of each input.
-    pub(super) tokens: &'a [Option<Packet>],
+    /// The wire of each channel of each input.
+    pub(super) reads: &'a [usize],
     pub(super) timer: Option<&'a Packet>,
-    pub(super) response: Response,
-}
-
-/// What an actor asks for, apart from its new state.
-#[derive(Clone, Default)]
-pub(super) struct Response {
-    /// Tokens with their wires, in ascending order, as an actor's outputs are numbered.
-    pub(super) sent: Vec<(usize, Packet)>,
+    pub(super) requests: &'a mut Requests,
+    /// Where its own timers begin among the requests.
+    pub(super) first_timer: usize,
     pub(super) cancels: bool,
-    pub(super) timers: Vec<(Time, Timer)>,
     /// A token that leaves the network, for a recorder or the model.
     pub(super) handed: Option<Packet>,
+}
+
+/// What the calls of a stamp have asked for, one call after another.
+#[derive(Default)]
+pub(super) struct Requests {
+    pub(super) traffic: Traffic,
+    pub(super) timers: Vec<(Time, Timer)>,
 }
 
 #[derive(Clone)]
@@ -72,7 +76,8 @@ impl<'a, 't, W: Token> Firing<'a, 't, W> {
 
     /// This firing's random stream, which depends on the actor's path and on how often it has fired.
     pub fn rng(&self) -> Stream<'_> {
-        Stream(&self.turn.stream)
+        let (instance, actor, number) = self.turn.seed;
+        Stream(self.turn.stream.get_or_init(|| Cell::new(instance.with(actor).stream(number))))
     }
 
     /// The token of the timer that is due. Of several that are due, the actor gets the oldest, and the
@@ -93,8 +98,8 @@ impl<'a, 't, W: Token> Firing<'a, 't, W> {
 
     /// Cancels all timers that the actor has set so far.
     pub fn cancel_timers(&mut self) {
-        self.turn.response.cancels = true;
-        self.turn.response.timers.clear();
+        self.turn.cancels = true;
+        self.turn.requests.timers.truncate(self.turn.first_timer);
     }
 
     /// Makes the step or the set-up fail, with an error that carries this message and names the actor.
@@ -103,12 +108,12 @@ impl<'a, 't, W: Token> Firing<'a, 't, W> {
     }
 
     pub(super) fn hand_over<T: Token>(&mut self, token: Option<T>) {
-        self.turn.response.handed = token.map(Packet::new);
+        self.turn.handed = token.map(Packet::new);
     }
 
     /// The inputs as they are when no token is present.
     pub(super) fn no_inputs<I: Ports>(&self) -> I::Tokens {
-        I::read(&mut self.turn.inputs.iter(), &mut [].iter())
+        I::read(&mut self.turn.inputs.iter(), &mut Inputs([].iter(), &self.turn.requests.traffic))
     }
 }
 
@@ -125,7 +130,7 @@ impl Turn<'_> {
         }
         let next = self.microstep.map_or(0, |microstep| microstep + 1);
         let microstep = if delay == Time::ZERO { next } else { microstep };
-        self.response.timers.push((self.now + delay, Timer { microstep, token }));
+        self.requests.timers.push((self.now + delay, Timer { microstep, token }));
     }
 }
 

@@ -12,6 +12,7 @@
 
 mod bridge;
 mod builder;
+mod evaluation;
 pub(crate) mod events;
 mod firing;
 pub mod library;
@@ -23,6 +24,7 @@ mod stamp;
 pub(crate) mod state;
 mod stored;
 mod token;
+mod traffic;
 
 pub use bridge::Component;
 pub use builder::{Builder, Feedback, Wiring};

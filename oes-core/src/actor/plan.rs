@@ -1,9 +1,9 @@
 //! The fixed part of a network: its actors, and the order in which a stamp is worked out.
 
-use std::cell::Cell;
+use std::cell::OnceCell;
 
 use super::builder::Draft;
-use super::firing::{Response, Turn};
+use super::firing::{Requests, Turn};
 use super::ports::{Port, SILENT};
 use super::reaction::{Behaviour, Role};
 use crate::model::Error;
@@ -18,6 +18,8 @@ pub(super) struct Plan {
     pub(super) nodes: Vec<Node>,
     /// By level, priority and path.
     pub(super) tasks: Vec<Task>,
+    /// For each task, the wire of each input channel.
+    pub(super) reads: Vec<Vec<usize>>,
     /// For each wire, the tasks that read it.
     pub(super) readers: Vec<Vec<usize>>,
     /// The actors that take tokens from the model's rules.
@@ -75,16 +77,21 @@ impl Node {
     }
 
     /// A call at the start, without tokens, with stream `number` of the actor's family.
-    pub(super) fn turn(&self, instance: Key, number: u64) -> Turn<'_> {
+    #[inline(always)]
+    pub(super) fn turn<'a>(&'a self, instance: Key, number: u64, requests: &'a mut Requests) -> Turn<'a> {
         Turn {
             now: Time::ZERO,
             microstep: None,
-            stream: Cell::new(instance.with(self.name_key).stream(number)),
+            seed: (instance, self.name_key, number),
+            stream: OnceCell::new(),
             inputs: &self.inputs,
             outputs: &self.outputs,
-            tokens: &[],
+            reads: &[],
             timer: None,
-            response: Response::default(),
+            first_timer: requests.timers.len(),
+            requests,
+            cancels: false,
+            handed: None,
         }
     }
 }
@@ -113,7 +120,9 @@ impl Plan {
         }
         let is_inlet = |actor: &usize| matches!(nodes[*actor].behaviour.role, Role::Inlet(_));
         let inlets = (0..nodes.len()).filter(is_inlet).collect();
-        Ok(Self { nodes, tasks, readers, inlets })
+        let reads =
+            tasks.iter().map(|task| nodes[task.actor].wires_read(task.early_output).collect()).collect();
+        Ok(Self { nodes, tasks, reads, readers, inlets })
     }
 
     pub(super) fn find(&self, path: &str) -> Option<usize> {

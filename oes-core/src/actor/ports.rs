@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::slice::Iter;
 
 use super::Token;
-use super::token::Packet;
+use super::traffic::{Inputs, Traffic};
 use crate::model::Error;
 
 /// An actor's output, which carries at most one `T` at each stamp. Any number of actors can read it.
@@ -62,9 +62,9 @@ pub trait Ports: Sized + 'static {
     fn make(next: &mut usize, channels: usize) -> Self;
     /// Ports past the end of `tokens` are empty.
     #[doc(hidden)]
-    fn read(ports: &mut Iter<'_, Port>, tokens: &mut Iter<'_, Option<Packet>>) -> Self::Tokens;
+    fn read(ports: &mut Iter<'_, Port>, tokens: &mut Inputs<'_>) -> Self::Tokens;
     #[doc(hidden)]
-    fn write(tokens: Self::Tokens, ports: &mut Iter<'_, Port>, sent: &mut Vec<(usize, Packet)>);
+    fn write(tokens: Self::Tokens, ports: &mut Iter<'_, Port>, sent: &mut Traffic);
 }
 
 /// One port of an actor in a network.
@@ -93,12 +93,9 @@ impl Port {
     }
 }
 
+#[inline]
 fn next_wires<'a>(ports: &mut Iter<'a, Port>) -> &'a [usize] {
     ports.next().map_or(&[], |port| &port.wires)
-}
-
-fn next_token<T: Token>(tokens: &mut Iter<'_, Option<Packet>>) -> Option<T> {
-    tokens.next()?.as_ref().map(Packet::open)
 }
 
 impl<T: Token> Ports for Wire<T> {
@@ -113,13 +110,17 @@ impl<T: Token> Ports for Wire<T> {
         Self::new(*next - 1)
     }
 
-    fn read(ports: &mut Iter<'_, Port>, tokens: &mut Iter<'_, Option<Packet>>) -> Option<T> {
+    #[inline(always)]
+    fn read(ports: &mut Iter<'_, Port>, tokens: &mut Inputs<'_>) -> Option<T> {
         ports.next();
-        next_token(tokens)
+        tokens.next()
     }
 
-    fn write(token: Option<T>, ports: &mut Iter<'_, Port>, sent: &mut Vec<(usize, Packet)>) {
-        sent.extend(next_wires(ports).first().copied().zip(token.map(Packet::new)));
+    #[inline(always)]
+    fn write(token: Option<T>, ports: &mut Iter<'_, Port>, sent: &mut Traffic) {
+        if let Some((wire, token)) = next_wires(ports).first().zip(token) {
+            sent.send(*wire, token);
+        }
     }
 }
 
@@ -134,11 +135,11 @@ impl<T: Token> Ports for Vec<Wire<T>> {
         (0..channels).map(|_| Wire::make(next, 1)).collect()
     }
 
-    fn read(ports: &mut Iter<'_, Port>, tokens: &mut Iter<'_, Option<Packet>>) -> Self::Tokens {
-        next_wires(ports).iter().map(|_| next_token(tokens)).collect()
+    fn read(ports: &mut Iter<'_, Port>, tokens: &mut Inputs<'_>) -> Self::Tokens {
+        next_wires(ports).iter().map(|_| tokens.next()).collect()
     }
 
-    fn write(tokens: Self::Tokens, ports: &mut Iter<'_, Port>, sent: &mut Vec<(usize, Packet)>) {
+    fn write(tokens: Self::Tokens, ports: &mut Iter<'_, Port>, sent: &mut Traffic) {
         let wires = next_wires(ports);
         if tokens.len() > wires.len() {
             Error::model(format!(
@@ -149,7 +150,9 @@ impl<T: Token> Ports for Vec<Wire<T>> {
             .with_help("set their number with `with_channels`")
             .raise();
         }
-        sent.extend(wires.iter().zip(tokens).filter_map(|(wire, token)| Some((*wire, Packet::new(token?)))));
+        for (wire, token) in wires.iter().zip(tokens) {
+            token.into_iter().for_each(|token| sent.send(*wire, token));
+        }
     }
 }
 
@@ -167,11 +170,11 @@ macro_rules! tuples {
                 ($($Part::make(next, channels),)*)
             }
 
-            fn read(ports: &mut Iter<'_, Port>, tokens: &mut Iter<'_, Option<Packet>>) -> Self::Tokens {
+            fn read(ports: &mut Iter<'_, Port>, tokens: &mut Inputs<'_>) -> Self::Tokens {
                 ($($Part::read(ports, tokens),)*)
             }
 
-            fn write(tokens: Self::Tokens, ports: &mut Iter<'_, Port>, sent: &mut Vec<(usize, Packet)>) {
+            fn write(tokens: Self::Tokens, ports: &mut Iter<'_, Port>, sent: &mut Traffic) {
                 $($Part::write(tokens.$index, ports, sent);)*
             }
         }

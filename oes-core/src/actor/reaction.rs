@@ -3,10 +3,12 @@
 use std::any::Any;
 use std::fmt;
 use std::marker::PhantomData;
+use std::sync::OnceLock;
 
 use super::firing::Turn;
 use super::state::Gauge;
 use super::token::{Decode, Packet};
+use super::traffic::Inputs;
 use super::{Firing, Ports, Token};
 
 /// A block with the inputs `I` and the outputs `O`, ready to be [added](super::Builder::add) to a network.
@@ -28,7 +30,7 @@ pub struct Actor<I, O> {
 }
 
 type Start = Box<dyn Fn(&mut Turn<'_>) -> Packet + Send + Sync>;
-type Reaction = Box<dyn Fn(&Packet, &mut Turn<'_>) -> Packet + Send + Sync>;
+type Reaction = Box<dyn Fn(&Packet, &mut Turn<'_>) -> Option<Packet> + Send + Sync>;
 
 /// An actor without its types.
 pub(super) struct Behaviour {
@@ -79,12 +81,16 @@ impl<I: Ports, O: Ports> Actor<I, O> {
         start: impl Fn(&mut Firing<'_, '_, W>) -> S + Send + Sync + 'static,
         react: impl Fn(&mut S, I::Tokens, &mut Firing<'_, '_, W>) -> O::Tokens + Send + Sync + 'static,
     ) -> Self {
+        // A state without a size is always the same, so it is looked up once.
+        let stateless = OnceLock::new();
         let react = move |before: &Packet, turn: &mut Turn<'_>| {
-            let mut state = before.open::<S>();
-            let inputs = I::read(&mut turn.inputs.iter(), &mut turn.tokens.iter());
+            let open = || before.open::<S>();
+            let mut state = if size_of::<S>() == 0 { stateless.get_or_init(open).clone() } else { open() };
+            let inputs =
+                I::read(&mut turn.inputs.iter(), &mut Inputs(turn.reads.iter(), &turn.requests.traffic));
             let outputs = react(&mut state, inputs, &mut Firing::new(turn));
-            O::write(outputs, &mut turn.outputs.iter(), &mut turn.response.sent);
-            if size_of::<S>() == 0 { before.clone() } else { Packet::new(state) }
+            O::write(outputs, &mut turn.outputs.iter(), &mut turn.requests.traffic);
+            (size_of::<S>() > 0).then(|| Packet::new(state))
         };
         let behaviour = Behaviour {
             kind,

@@ -1,13 +1,16 @@
 //! The changing part of a network, as a part of its model's state.
 
 use std::any::type_name;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::builder::build;
 use super::events::{ActorId, React, Wake};
-use super::firing::Timer;
+use super::firing::{Requests, Timer};
 use super::plan::Plan;
 use super::reaction::Role;
 use super::token::Packet;
@@ -15,7 +18,8 @@ use super::{Token, Wiring, bridge};
 use crate::effect::each;
 use crate::model::{Context, Error, Event, HasEvent, Init, RawId, guarded};
 use crate::random::Key;
-use crate::state::{Head, Map, Names, ObjectState, Part, SavedWorld, Set, Value, path_of, short_type_name};
+use crate::sorting::Arrange;
+use crate::state::{Head, Names, ObjectState, Part, SavedWorld, Value, path_of, short_type_name};
 use crate::stats::{Collector, Counter, Level, Statistics, Tally, Window};
 use crate::time::Time;
 
@@ -42,8 +46,8 @@ pub(super) struct Actors {
     pub(super) key: Key,
     /// One for each node of the plan.
     pub(super) memories: Vec<Memory>,
-    /// For each actor with timers whose time has come: their microsteps and numbers.
-    pub(super) due: Map<usize, Set<(u64, u64)>>,
+    /// The actors with timers that are due.
+    pub(super) awake: Vec<usize>,
     /// The last stamp that was worked out.
     pub(super) last: Option<(Time, u64)>,
 }
@@ -54,7 +58,9 @@ pub(super) struct Memory {
     pub(super) firings: u64,
     /// How many timers the actor has set, which numbers them.
     pub(super) timers_set: u64,
-    pub(super) timers: Map<u64, Timer>,
+    pub(super) timers: FxHashMap<u64, Timer>,
+    /// The microsteps and numbers of those whose time has come.
+    pub(super) due: BinaryHeap<Reverse<(u64, u64)>>,
     pub(super) gauge: Option<Gauge>,
     pub(super) log: Vec<(Time, u64, Packet)>,
 }
@@ -95,6 +101,18 @@ impl Gauge {
 }
 
 impl Memory {
+    pub(super) fn timers_in_order(&self) -> Vec<(u64, &Timer)> {
+        let mut timers: Vec<_> = self.timers.iter().map(|(number, timer)| (*number, timer)).collect();
+        timers.arrange_by_key(|(number, _)| *number);
+        timers
+    }
+
+    pub(super) fn due_in_order(&self) -> Vec<(u64, u64)> {
+        let mut due: Vec<_> = self.due.iter().map(|due| due.0).collect();
+        due.arrange();
+        due
+    }
+
     /// Keeps a timer and returns its number.
     pub(super) fn set_timer(&mut self, timer: Timer) -> u64 {
         self.timers.insert(self.timers_set, timer);
@@ -117,7 +135,8 @@ impl Actors {
     fn start(plan: Plan, key: Key) -> Result<(Self, Vec<(Time, Wake)>), Error> {
         let (mut memories, mut wakes) = (Vec::new(), Vec::new());
         for (actor, node) in plan.nodes.iter().enumerate() {
-            let mut turn = node.turn(key, 0);
+            let mut requests = Requests::default();
+            let mut turn = node.turn(key, 0, &mut requests);
             let state = guarded(|| (node.behaviour.start)(&mut turn))
                 .map_err(|error| Error::input(format!("the actor `{}` cannot start: {error}", node.path)))?;
             let gauge = match &node.behaviour.role {
@@ -125,9 +144,9 @@ impl Actors {
                 Role::Record(_) => Some(Gauge::Counter(Counter::default())),
                 Role::Inner | Role::Inlet(_) | Role::Outlet(_) => None,
             };
-            let mut memory =
-                Memory { state, firings: 0, timers_set: 0, timers: Map::new(), gauge, log: Vec::new() };
-            for (time, timer) in turn.response.timers {
+            let (timers, due, log) = Default::default();
+            let mut memory = Memory { state, firings: 0, timers_set: 0, timers, due, gauge, log };
+            for (time, timer) in requests.timers {
                 wakes.push((time, Wake::new(actor, memory.set_timer(timer))));
             }
             memories.push(memory);
@@ -141,8 +160,11 @@ impl Actors {
     }
 
     pub(super) fn mark_due(&mut self, actor: usize, number: u64) {
-        if let Some(timer) = self.memories.get(actor).and_then(|memory| memory.timers.get(&number)) {
-            self.due.entry(actor).or_default().insert((timer.microstep, number));
+        if let Some(memory) = self.memories.get_mut(actor)
+            && let Some(timer) = memory.timers.get(&number)
+        {
+            self.awake.extend(memory.due.is_empty().then_some(actor));
+            memory.due.push(Reverse((timer.microstep, number)));
         }
     }
 
@@ -157,10 +179,13 @@ impl Actors {
             let mut fields = fields_of(&memory.state, names);
             let number = |number: u64| Value::Integer(number.into());
             if !memory.timers.is_empty() {
-                let timers = memory.timers.iter().map(|(key, timer)| (number(*key), timer.token.show(names)));
+                let timers = memory
+                    .timers_in_order()
+                    .into_iter()
+                    .map(|(key, timer)| (number(key), timer.token.show(names)));
                 fields.push(("timers".to_owned(), Value::Map(timers.collect())));
             }
-            if let Some(due) = self.due.get(&actor) {
+            if let due @ [_, ..] = &*memory.due_in_order() {
                 fields.push(("due".to_owned(), Value::List(due.iter().map(|due| number(due.1)).collect())));
             }
             if fields.is_empty() {

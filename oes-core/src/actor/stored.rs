@@ -1,5 +1,6 @@
 //! A network in a checkpoint. Code cannot be stored, so the wiring runs again when it is read.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -12,7 +13,7 @@ use super::reaction::Role;
 use super::state::{Actors, Gauge, Memory, Network};
 use super::token::Packet;
 use crate::encoding::Encoded;
-use crate::state::{Load, SavedWorld, Set};
+use crate::state::{Load, SavedWorld};
 use crate::time::Time;
 
 const SECTION: &str = "actors";
@@ -34,15 +35,17 @@ struct StoredActor {
     timers_set: u64,
     /// The number, microstep and token of each.
     timers: Vec<(u64, u64, Encoded)>,
-    due: Set<(u64, u64)>,
+    due: Vec<(u64, u64)>,
     gauge: Option<Gauge>,
     log: Vec<(Time, u64, Encoded)>,
 }
 
 impl StoredActor {
-    fn new(node: &Node, memory: &Memory, due: Set<(u64, u64)>) -> Result<Self, String> {
-        let timers =
-            memory.timers.iter().map(|(number, timer)| Ok((*number, timer.microstep, timer.token.encode()?)));
+    fn new(node: &Node, memory: &Memory) -> Result<Self, String> {
+        let timers = memory
+            .timers_in_order()
+            .into_iter()
+            .map(|(number, timer)| Ok((number, timer.microstep, timer.token.encode()?)));
         let log = memory.log.iter().map(|(time, microstep, token)| Ok((*time, *microstep, token.encode()?)));
         Ok(Self {
             path: node.path.clone(),
@@ -51,7 +54,7 @@ impl StoredActor {
             firings: memory.firings,
             timers_set: memory.timers_set,
             timers: timers.collect::<Result<_, String>>()?,
-            due,
+            due: memory.due_in_order(),
             gauge: memory.gauge.clone(),
             log: log.collect::<Result<_, String>>()?,
         })
@@ -72,6 +75,7 @@ impl StoredActor {
             firings: self.firings,
             timers_set: self.timers_set,
             timers: timers.collect::<Result<_, String>>()?,
+            due: self.due.iter().copied().map(Reverse).collect(),
             gauge: self.gauge.clone(),
             log: log.collect::<Result<_, String>>()?,
         })
@@ -80,11 +84,10 @@ impl StoredActor {
 
 impl Stored {
     fn new(actors: &Actors) -> Result<Self, String> {
-        let stored =
-            actors.plan.nodes.iter().zip(&actors.memories).enumerate().map(|(actor, (node, memory))| {
-                StoredActor::new(node, memory, actors.due.get(&actor).cloned().unwrap_or_default())
-                    .map_err(|why| format!("the actor `{}` cannot be stored: {why}", node.path))
-            });
+        let stored = actors.plan.nodes.iter().zip(&actors.memories).map(|(node, memory)| {
+            StoredActor::new(node, memory)
+                .map_err(|why| format!("the actor `{}` cannot be stored: {why}", node.path))
+        });
         Ok(Self { last: actors.last, actors: stored.collect::<Result<_, _>>()? })
     }
 
@@ -111,12 +114,11 @@ impl Stored {
                 .map_err(|why| format!("the actor `{}` cannot be restored: {why}", stored.path))
         });
         let memories = memories.collect::<Result<_, _>>()?;
-        let due =
-            self.actors.into_iter().map(|actor| actor.due).enumerate().filter(|(_, due)| !due.is_empty());
+        let awake = (0..self.actors.len()).filter(|actor| !self.actors[*actor].due.is_empty());
         Ok(Actors {
             plan: Arc::new(plan),
             memories,
-            due: due.collect(),
+            awake: awake.collect(),
             last: self.last,
             ..Actors::default()
         })

@@ -23,6 +23,19 @@ pub enum Either<L, R> {
 #[must_use = "changes and follow-ups do nothing unless a rule returns them"]
 pub struct Each<Fx>(SmallVec<[Fx; 4]>);
 
+#[cfg(feature = "actor")]
+impl<Fx> Each<Fx> {
+    #[inline]
+    pub(crate) fn new() -> Self {
+        Self(SmallVec::new())
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, effects: Fx) {
+        self.0.push(effects);
+    }
+}
+
 /// The effects that an iterator yields, in order. Up to four need no allocation.
 #[inline]
 pub fn each<Fx>(effects: impl IntoIterator<Item = Fx>) -> Each<Fx> {

@@ -1,10 +1,14 @@
 //! The statistics of a run as tables and histograms.
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 
 use crate::stats::{Histogram, Statistics, short_figure};
 
 const MOST_FIGURES: usize = 2000;
+/// In each table of a model with more figures.
+const MOST_ROWS: usize = 600;
 const MOST_HISTOGRAMS: usize = 48;
 const MOST_BINS: usize = 200;
 const COLUMNS: [&str; 5] = ["count", "mean", "sd", "min", "max"];
@@ -29,13 +33,42 @@ pub(super) struct Tables {
     /// Tallies and levels, each with a figure or none in each of the `COLUMNS`.
     summaries: Vec<(String, [Option<Figure>; 5])>,
     others: Vec<Figure>,
+    grids: Vec<Grid>,
     omitted: usize,
+}
+
+/// Stations, pools or the like, a row each.
+#[derive(Serialize)]
+struct Grid {
+    title: String,
+    columns: Vec<String>,
+    rows: Vec<(String, Vec<Option<Figure>>)>,
+}
+
+/// The figures of a large model as `run` tabulates them, without its individuals. Also gives the rest.
+fn grids(statistics: &Statistics) -> (Vec<(&str, Option<f64>)>, Vec<Grid>) {
+    let pools: BTreeSet<_> = statistics.levels().filter_map(|(name, _)| name.strip_suffix(".held")).collect();
+    let (listed, tables) = statistics.tables();
+    let grids = tables.into_iter().map(|table| {
+        let rows = table.rows.iter().filter(|(name, _)| table.title != "pool" || pools.contains(name));
+        let rows = rows.take(MOST_ROWS).map(|(name, cells)| {
+            let cell = |column: &&str| Some(Figure::new(&format!("{name}.{column}"), *cells.get(column)?));
+            (name.to_string(), table.columns.iter().map(cell).collect())
+        });
+        let columns = table.columns.iter().map(ToString::to_string).collect();
+        Grid { title: table.title.to_owned(), columns, rows: rows.collect() }
+    });
+    (listed, grids.collect())
 }
 
 impl Tables {
     pub(super) fn of(statistics: &Statistics) -> Self {
-        let shown: Vec<_> = statistics.iter().take(MOST_FIGURES).collect();
-        let mut tables = Self { omitted: statistics.iter().count() - shown.len(), ..Self::default() };
+        let all = statistics.iter().count();
+        let (mut shown, grids) =
+            if all > MOST_FIGURES { grids(statistics) } else { (statistics.iter().collect(), Vec::new()) };
+        shown.truncate(MOST_FIGURES);
+        let in_grids = grids.iter().flat_map(|grid| &grid.rows).flat_map(|row| &row.1).flatten().count();
+        let mut tables = Self { omitted: all - shown.len() - in_grids, grids, ..Self::default() };
         let is_summary = |stem: &str| shown.iter().any(|(name, _)| name.strip_suffix(".mean") == Some(stem));
         for &(name, value) in &shown {
             let parts = name.rsplit_once('.').filter(|(stem, _)| is_summary(stem));

@@ -82,17 +82,19 @@ fn render(
     reaches_end: bool,
     levels_at: &mut dyn FnMut(Time) -> Result<Option<Statistics>, Error>,
 ) -> Result<String, Error> {
-    let Window { from, mut to, survey, explorer, mut timeline, mut levels, .. } = window;
+    let Window { from, mut to, survey, explorer, mut timeline, mut levels, levels_to, .. } = window;
     if reaches_end {
         to = run.end;
-    } else {
-        levels.forget_unsettled(to);
     }
+    let cut = levels_to.or((!reaches_end).then_some(to));
+    cut.inspect(|cut| levels.forget_unsettled(*cut));
+    let levels_to = cut.unwrap_or(to);
     timeline.close(to);
     let is_whole = from == run.start && reaches_end;
     let samples = (MOST_FIGURES_READ / run.statistics.iter().count().max(1)).clamp(10, LEVEL_SAMPLES);
-    let overview =
-        (!is_whole && !levels.is_empty()).then(|| overview(run, samples, levels_at)).transpose()?;
+    let overview = ((!is_whole || cut.is_some()) && !levels.is_empty())
+        .then(|| overview(run, samples, levels_at))
+        .transpose()?;
     let (lanes, omitted_rows) = lanes(&timeline);
     let context = json!({
         "model": run.model,
@@ -107,12 +109,19 @@ fn render(
         "parameters": page::parameters(run.parameters.as_object().into_iter().flatten(), run.fields),
         "statistics": Tables::of(&run.statistics),
         "steps": { "shown": explorer.span(), "all": run.steps },
-        "window": { "is_whole": is_whole, "from": Figure::new("", Some(from.as_f64())), "to": Figure::new("", Some(to.as_f64())) },
+        "window": {
+            "is_whole": is_whole,
+            "has_levels": levels_to > from,
+            "from": Figure::new("", Some(from.as_f64())),
+            "to": Figure::new("", Some(to.as_f64())),
+            "levels_to": Figure::new("", Some(levels_to.as_f64())),
+        },
         "level_samples": samples,
         "omitted_rows": omitted_rows,
         "data": {
             "run": [run.start, run.end],
             "window": [from, to],
+            "level_window": [from, levels_to],
             "warm_up": run.settings.warm_up,
             "explorer": explorer,
             "levels": levels,

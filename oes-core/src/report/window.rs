@@ -23,6 +23,8 @@ pub(super) struct Window {
     pub(super) explorer: Explorer,
     pub(super) timeline: Timeline,
     pub(super) levels: Levels,
+    /// Where the levels end, if reading them took too long.
+    pub(super) levels_to: Option<Time>,
     events: usize,
     figures_read: usize,
 }
@@ -32,8 +34,17 @@ impl Window {
     pub(super) fn new(start: &AnySimulation, from: Time, survey: Survey, timeline: Timeline) -> Self {
         let levels = start.figures().map(|figures| Levels::new(&figures)).unwrap_or_default();
         let explorer = Explorer::default();
-        let mut window =
-            Self { from, to: from, survey, explorer, timeline, levels, events: 0, figures_read: 0 };
+        let mut window = Self {
+            from,
+            to: from,
+            survey,
+            explorer,
+            timeline,
+            levels,
+            levels_to: None,
+            events: 0,
+            figures_read: 0,
+        };
         let _ = window.add(&Step { time: from, ..Step::default() }, start);
         window
     }
@@ -47,14 +58,15 @@ impl Window {
             self.explorer.add(step, after, &self.survey);
         }
         // A model's own figures may fail in a state that `run` never reports; the levels then keep their height.
-        if let Some(figures) = (!self.levels.is_empty()).then(|| after.figures().ok()).flatten() {
+        if self.figures_read >= MOST_FIGURES_READ {
+            self.levels_to.get_or_insert(step.time);
+        } else if let Some(figures) = (!self.levels.is_empty()).then(|| after.figures().ok()).flatten() {
             self.levels.add(step.time, &figures);
             self.figures_read += figures.iter().count();
         }
         let is_full = self.events >= MOST_EVENTS
             || self.timeline.bar_count() >= MOST_BARS
-            || self.levels.point_count() >= MOST_LEVEL_POINTS
-            || self.figures_read >= MOST_FIGURES_READ;
+            || self.levels.point_count() >= MOST_LEVEL_POINTS;
         if is_full { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }

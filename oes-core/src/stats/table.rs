@@ -7,11 +7,11 @@ use super::Statistics;
 use super::statistics::short_figure;
 use crate::state::OneLine;
 
-struct Table<'a> {
-    title: &'a str,
-    columns: Vec<&'a str>,
-    /// Each row's name, and its cells by column.
-    rows: Vec<(&'a str, BTreeMap<&'a str, String>)>,
+pub(crate) struct Table<'a> {
+    pub(crate) title: &'a str,
+    pub(crate) columns: Vec<&'a str>,
+    /// Each row's name, and its figures by column.
+    pub(crate) rows: Vec<(&'a str, BTreeMap<&'a str, Option<f64>>)>,
 }
 
 impl fmt::Display for Table<'_> {
@@ -19,7 +19,10 @@ impl fmt::Display for Table<'_> {
         let heading = std::iter::once(&self.title).chain(&self.columns).map(|text| OneLine(text).to_string());
         let mut lines = vec![heading.collect::<Vec<_>>()];
         for (name, cells) in &self.rows {
-            let cells = self.columns.iter().map(|column| cells.get(column).cloned().unwrap_or_default());
+            let cells = self
+                .columns
+                .iter()
+                .map(|column| cells.get(column).map_or(String::new(), |value| short_figure(*value)));
             lines.push(std::iter::once(OneLine(name).to_string()).chain(cells).collect());
         }
         let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
@@ -33,8 +36,11 @@ impl fmt::Display for Table<'_> {
     }
 }
 
-impl fmt::Display for Statistics {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+/// A figure that is in no table.
+type Listed<'a> = (&'a str, Option<f64>);
+
+impl Statistics {
+    pub(crate) fn tables(&self) -> (Vec<Listed<'_>>, Vec<Table<'_>>) {
         let (mut tables, mut places) = (Vec::<Table<'_>>::new(), BTreeMap::new());
         for (title, name) in &self.rows {
             let table = tables.iter().position(|table| table.title == *title).unwrap_or_else(|| {
@@ -51,10 +57,17 @@ impl fmt::Display for Statistics {
                 Some(((table, row), column)) => {
                     let Table { columns, rows, .. } = &mut tables[table];
                     columns.extend((!columns.contains(&column)).then_some(column));
-                    rows[row].1.insert(column, short_figure(value));
+                    rows[row].1.insert(column, value);
                 }
             }
         }
+        (listed, tables)
+    }
+}
+
+impl fmt::Display for Statistics {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (listed, tables) = self.tables();
         let width = listed.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
         listed.iter().try_for_each(|(name, value)| writeln!(f, "{name:width$}  {}", short_figure(*value)))?;
         let mut gap = if listed.is_empty() { "" } else { "\n" };

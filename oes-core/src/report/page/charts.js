@@ -62,7 +62,7 @@ function drawLevel(figure, points, [start, end]) {
 
 function drawLevels() {
   const exact = !data.overview || find("#every-change").checked;
-  const span = exact ? data.window : data.run;
+  const span = exact ? data.level_window : data.run;
   // The total over a type's objects often equals the level of its only object.
   const twins = (a, b) => b.name.endsWith(`.${a.name}`) && String(a.points) === String(b.points);
   const series = (exact ? data.levels : data.overview).series;

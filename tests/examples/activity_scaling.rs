@@ -67,6 +67,38 @@ impl Setup for Crowd {
     }
 }
 
+/// Stations of one machine each. Two jobs for each go from one to another at random.
+#[derive(Model, Clone, Serialize, Deserialize)]
+#[oes(params = Size, activities(Visit))]
+struct Floor {
+    work: Dist,
+    visits: Counter,
+}
+
+#[derive(Activity, Clone, Serialize, Deserialize)]
+struct Visit;
+
+impl ActivityRules<Floor> for Visit {
+    fn duration(_: Task<Self>, cx: &Context<Floor>) -> impl IntoTime {
+        cx.sample(&cx.vars().work)
+    }
+
+    fn on_end(task: Task<Self>, cx: &Context<Floor>) -> impl Effects<Floor> {
+        let next = cx.station(cx.rng().random_range(1..=cx.params().tasks as usize / 2));
+        (task.then(Self).at_station(next), Floor::visits().increment())
+    }
+}
+
+impl Setup for Floor {
+    fn setup(init: &mut Init<Self>) -> Result<Self, Error> {
+        for number in 0..init.params().tasks / 2 {
+            let station = init.station::<Visit>(format!("station{number}")).servers(1).id();
+            init.schedule([(); 2].map(|()| Visit.plan().at_station(station)));
+        }
+        Ok(Self { work: Dist::exp_mean(1.0)?, visits: Counter::default() })
+    }
+}
+
 /// Nanoseconds for each task that is planned while `span` time units pass, after as many again.
 fn time_per_task<M: Model>(params: M::Params, planned: &str, span: f64) -> Result<f64, Error> {
     let mut simulation = Simulation::<M>::new(params, 1)?;
@@ -109,6 +141,15 @@ fn main() -> Result<(), Error> {
         println!(
             "{servers:>14}  {:.0}",
             time_per_task::<ServiceDesk>(desk(servers, 0.8)?, "service.planned", span)?
+        );
+    }
+
+    println!("\n{:>14}  ns per task (two jobs a station)", "stations");
+    for stations in [10, 100, 1000] {
+        let span = 1.5 * TASKS / f64::from(stations);
+        println!(
+            "{stations:>14}  {:.0}",
+            time_per_task::<Floor>(Size { tasks: 2 * stations }, "visits", span)?
         );
     }
 

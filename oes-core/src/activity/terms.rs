@@ -51,7 +51,8 @@ pub enum Fit {
 }
 
 /// What a [dispatch](super::ActivityRules::dispatch) gives a task: a number, a `Time`, a `bool`, or a pair or triple
-/// of these, which compare from the left. The lowest goes first.
+/// of these, which compare from the left. The lowest goes first. In an `Option`, `None` is lower than any
+/// score, and so ends the search.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot order tasks",
     note = "give a number, a `Time`, a `bool`, or a pair or triple of these"
@@ -84,6 +85,15 @@ impl<A: Observation, B: Observation, C: Observation> Score for (A, B, C) {
         [self.0.observed(), self.1.observed(), self.2.observed()]
     }
 }
+
+impl<S: Score> Score for Option<S> {
+    #[inline]
+    fn parts(self) -> [f64; 3] {
+        self.map_or(UNBEATABLE, S::parts)
+    }
+}
+
+pub(crate) const UNBEATABLE: [f64; 3] = [f64::NEG_INFINITY; 3];
 
 impl Score for Unstated {
     const IS_GIVEN: bool = false;

@@ -50,6 +50,9 @@ pub(super) struct Calendar<M: Model> {
     future: Timeline<M::Event>,
     /// The events of this instant: a lane for each priority, in order.
     lanes: Vec<Lane<M::Event>>,
+    /// The instant's only event, with its priority. Most follow-ups without delay are one, and skip the lanes.
+    sole: Option<(i32, M::Event, Depth)>,
+    /// With that one.
     in_lanes: usize,
     /// The number of cancelled events that are still stored.
     dead: usize,
@@ -73,7 +76,15 @@ pub(super) enum Next<E> {
 impl<M: Model> Calendar<M> {
     pub(super) fn new() -> Self {
         let lanes = vec![Lane { priority: 0, events: VecDeque::new() }];
-        Self { clock: Clock::default(), future: Timeline::new(), lanes, in_lanes: 0, dead: 0, again: 0 }
+        Self {
+            clock: Clock::default(),
+            future: Timeline::new(),
+            lanes,
+            sole: None,
+            in_lanes: 0,
+            dead: 0,
+            again: 0,
+        }
     }
 
     /// Counts a live event in or out.
@@ -112,6 +123,13 @@ impl<M: Model> Calendar<M> {
                     return self.take_instant(event, several);
                 }
                 self.open_instant(event);
+            } else if let Some((_, event, depth)) = self.sole.take() {
+                self.in_lanes = 0;
+                if !self.keep_if_live(world, &event, self.clock.now) {
+                    continue;
+                }
+                self.count(&event, -1);
+                return Next::One(event, depth);
             }
             let first = if M::PRIORITIZES {
                 self.lanes.iter().position(|lane| !lane.events.is_empty())
@@ -161,6 +179,7 @@ impl<M: Model> Calendar<M> {
     #[inline(never)]
     fn open_instant(&mut self, first: M::Event) {
         let mut next = Some(first);
+        self.fill_lanes();
         while let Some(event) = next {
             lane::<M>(&mut self.lanes, priority::<M>(&event)).push_back((event, 0));
             self.in_lanes += 1;
@@ -182,9 +201,32 @@ impl<M: Model> Calendar<M> {
         deepest
     }
 
+    #[inline(always)]
+    fn push_at_depth(&mut self, priority: i32, event: M::Event, depth: Depth) {
+        self.count(&event, 1);
+        if self.sole.is_some() {
+            self.fill_lanes();
+        }
+        // Every event goes this way, so that it is written in place. There is nothing to drop.
+        std::mem::forget(self.sole.replace((priority, event, depth)));
+        self.in_lanes += 1;
+        if self.in_lanes > 1 {
+            self.fill_lanes();
+        }
+    }
+
+    /// Moves the sole event to its lane.
+    #[inline(never)]
+    fn fill_lanes(&mut self) {
+        if let Some((priority, event, depth)) = self.sole.take() {
+            lane::<M>(&mut self.lanes, priority).push_back((event, depth));
+        }
+    }
+
     /// Undoes `next`, given the stamp before it.
     #[cold]
     pub(super) fn put_back(&mut self, events: &mut Vec<M::Event>, ties: Ties, before: Stamp) {
+        self.fill_lanes();
         while let Some(event) = events.pop() {
             self.count(&event, 1);
             self.in_lanes += 1;
@@ -236,6 +278,7 @@ impl<M: Model> Calendar<M> {
 
     #[inline(never)]
     fn clear_out(&mut self, world: &mut World<M>) {
+        self.fill_lanes();
         self.future.retain(|ticks, event| is_kept(world, event, Time::from_ticks(ticks as i64)));
         for lane in &mut self.lanes {
             for _ in 0..lane.events.len() {
@@ -250,6 +293,9 @@ impl<M: Model> Calendar<M> {
 
     /// Passes the events, dead ones too. Those of one time and priority come in step order.
     pub(super) fn each<'a>(&'a self, visit: &mut dyn FnMut(Time, Depth, &'a M::Event)) {
+        if let Some((_, event, depth)) = &self.sole {
+            visit(self.clock.now, *depth, event);
+        }
         for lane in &self.lanes {
             for (event, depth) in &lane.events {
                 visit(self.clock.now, *depth, event);
@@ -287,9 +333,7 @@ fn lane<M: Model>(lanes: &mut Vec<Lane<M::Event>>, priority: i32) -> &mut VecDeq
 impl<M: Model> Agenda<M> for Calendar<M> {
     #[inline(always)]
     fn push_now(&mut self, priority: i32, event: M::Event) {
-        self.count(&event, 1);
-        self.in_lanes += 1;
-        lane::<M>(&mut self.lanes, priority).push_back((event, self.clock.depth));
+        self.push_at_depth(priority, event, self.clock.depth);
     }
 
     /// Only some of these lengthen the chain. If none did, a loop that coalesces into one would never end.
@@ -297,10 +341,7 @@ impl<M: Model> Agenda<M> for Calendar<M> {
     fn push_again(&mut self, priority: i32, event: M::Event) {
         const PER_LINK: u8 = 16;
         self.again = (self.again + 1) % PER_LINK;
-        self.count(&event, 1);
-        self.in_lanes += 1;
-        lane::<M>(&mut self.lanes, priority)
-            .push_back((event, self.clock.depth.saturating_sub((self.again > 0).into())));
+        self.push_at_depth(priority, event, self.clock.depth.saturating_sub((self.again > 0).into()));
     }
 
     #[inline(always)]

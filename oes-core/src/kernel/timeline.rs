@@ -60,10 +60,11 @@ impl<T> Timeline<T> {
     pub(super) fn push(&mut self, time: u64, item: T) {
         if time >= self.horizon {
             self.push_to_wheel(time, item);
-        } else if self.front.len() < FRONT_LIMIT {
-            self.push_to_front(time, item);
         } else {
-            self.spill(time, item);
+            self.push_to_front(time, item);
+            if self.front.len() > FRONT_LIMIT {
+                self.spill();
+            }
         }
     }
 
@@ -154,11 +155,10 @@ impl<T> Timeline<T> {
         }
     }
 
-    /// Moves the sorted vector and one more entry into the wheel.
+    /// Moves the sorted vector into the wheel.
     #[inline(never)]
-    fn spill(&mut self, time: u64, item: T) {
+    fn spill(&mut self) {
         self.buckets.resize_with(LEVELS * SLOTS, || Bucket { full: Vec::new(), last: Vec::new() });
-        self.push_to_front(time, item);
         let earliest = self.front[self.front.len() - 1].0;
         if earliest < self.base {
             // Only after a failed step or a cancelled event moved the wheel past the clock.

@@ -74,8 +74,13 @@ impl<'a, M: Model> Context<'a, M> {
     /// The same view with stream `number` of the family that `purpose` derives from `key`.
     #[inline(always)]
     pub(crate) fn side_stream(&self, key: Key, purpose: u64, number: u64) -> Self {
+        self.with_stream(key.sibling(purpose), number)
+    }
+
+    #[inline(always)]
+    pub(crate) fn with_stream(&self, family: Key, number: u64) -> Self {
         let side = Self::new(self.world, self.now, false);
-        side.begin(key.sibling(purpose), number);
+        side.begin(family, number);
         side
     }
 

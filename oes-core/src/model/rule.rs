@@ -20,5 +20,7 @@ pub fn respond<M: Model, E: Rule<M>>(event: &E, cx: &Context<'_, M>) -> impl Eff
 where
     E::Origin: Origin<M, E>,
 {
-    (event.on(cx), E::Origin::recur(event, cx))
+    // It has a stream of its own. If it came second, the rule's effects would be copied.
+    let recurrence = E::Origin::recur(event, cx);
+    (event.on(cx), recurrence)
 }

@@ -46,6 +46,12 @@ impl Key {
         Self(self.0 ^ mix(purpose))
     }
 
+    /// The sibling for the same purpose as this sibling of `ROOT`, without the work of deriving it.
+    #[inline]
+    pub(crate) const fn like(self, sibling_of_root: Self) -> Self {
+        Self(self.0 ^ sibling_of_root.0)
+    }
+
     pub(crate) const fn bits(self) -> u64 {
         self.0
     }

@@ -34,6 +34,12 @@ pub(crate) const TIME_MARK: &str = "oes::Time";
 pub struct Time(i64);
 
 impl Time {
+    /// The difference of two readings of a clock, which cannot overflow.
+    #[inline(always)]
+    pub(crate) fn since(self, earlier: Self) -> Self {
+        Self::from_ticks(self.ticks().wrapping_sub(earlier.ticks()))
+    }
+
     /// The start of every run, and the empty span.
     pub const ZERO: Self = Self(0);
 

@@ -56,14 +56,21 @@ impl Span {
         huge.contains(&self.0) || (self.0 & Self::IRREGULAR == 0 && !self.fits_after(start))
     }
 
+    #[inline]
     pub(crate) fn get(self) -> Result<Time, TimeError> {
         if self.0 & Self::IRREGULAR == 0 || self.vanishes() {
-            return Ok(self.after(Time::ZERO));
+            Ok(self.after(Time::ZERO))
+        } else {
+            Err(self.fault())
         }
+    }
+
+    #[cold]
+    fn fault(self) -> TimeError {
         // Rounding to 15 digits hides the lost bit.
         let units = f64::from_bits(self.0 << 1);
         let units = format!("{units:.14e}").parse().unwrap_or(units);
-        Err(Time::new(units).err().unwrap_or(TimeError::OutOfRange(units)))
+        Time::new(units).err().unwrap_or(TimeError::OutOfRange(units))
     }
 }
 

@@ -4,9 +4,9 @@ use smallvec::SmallVec;
 
 use super::decide::Bid;
 use super::matching::Judge;
+use crate::activity::declare::Contest;
 use crate::activity::engine::stock::ONE;
 use crate::activity::engine::{Amount, Demand, Engine, Hold, Slot, StationState};
-use crate::model::Error;
 use crate::time::Time;
 
 /// What a task that starts takes from a stock, or puts into it.
@@ -35,12 +35,10 @@ impl Engine {
             return false;
         }
         let groups = self.groups(station, judge.now());
-        let (mut best, mut rival) = (None::<[f64; 3]>, Bid::default());
+        let (mut contest, mut rival, mut is_found) = (Contest::default(), Bid::default(), false);
         for slot in station.queue(&self.jobs) {
             let job = self.job(slot);
-            if best.is_some()
-                && (!station.dispatches || job.terms.priority > self.job(bid.slot).terms.priority)
-            {
+            if is_found && (!station.dispatches || contest.is_closed_to(job.terms.priority)) {
                 break;
             }
             if !self.is_ripe(station, slot, &groups) {
@@ -50,19 +48,20 @@ impl Engine {
                 let score = if station.dispatches { self.score(slot, &rival.holds, judge) } else { [0.0; 3] };
                 let is_complete =
                     || !self.needs_party(station, slot) || self.party_of(slot, &rival.holds, judge).is_some();
-                if best.is_none_or(|best| score < best) && is_complete() {
-                    best = Some(score);
+                if contest.is_beaten_by(score) && is_complete() {
+                    contest.lead(job.terms.priority, score);
+                    is_found = true;
                     std::mem::swap(bid, &mut rival);
                 }
                 rival.evictions.clear();
             }
             if !(station.overtaking || station.dispatches)
-                && (best.is_some() || station.batch.is_none() || self.bars(station, slot, judge))
+                && (is_found || station.batch.is_none() || self.bars(station, slot, judge))
             {
                 break;
             }
         }
-        best.is_some()
+        is_found
     }
 
     /// Whether a task that cannot start holds up those behind it. One whose batch is not full does not.
@@ -72,13 +71,7 @@ impl Engine {
 
     #[inline]
     fn score(&self, slot: Slot, holds: &[Hold], judge: Judge<'_>) -> [f64; 3] {
-        let score = judge.dispatch(slot, holds);
-        if score.iter().any(|part| part.is_nan()) {
-            Error::model(format!("the dispatch gives {} a score that is NaN", self.task_name(slot)))
-                .with_help("look for a division of zero by zero")
-                .raise();
-        }
-        score
+        self.checked_score(slot, judge.dispatch(slot, holds))
     }
 
     fn groups(&self, station: &StationState, now: Time) -> SmallVec<[Group; 8]> {

@@ -4,7 +4,6 @@ use super::errand::Errand;
 use super::eviction::Eviction;
 use super::matching::Judge;
 use crate::activity::engine::{Engine, Hold, Holds, Slot, StationState};
-use crate::activity::outage::Cause;
 use crate::model::Error;
 use crate::time::Time;
 
@@ -31,6 +30,9 @@ pub(super) struct Bid {
 impl Engine {
     /// The next move, and whether another may follow it. Moves that free units come before any that takes some.
     pub(crate) fn decide(&self, judge: Judge<'_>) -> (Decision, bool) {
+        if let Some(routine) = self.routine(judge) {
+            return (routine.decision(), routine.again);
+        }
         if (self.has_doors || self.has_interrupts || !self.chores.is_empty() || !self.unblocked.is_empty())
             && let Some(decision) = self.make_way(judge.now())
         {
@@ -84,7 +86,7 @@ impl Engine {
         self.needs_party(station, slot)
             || self.alerts.iter().any(has_alarm)
             || station.pools().any(|pool| self.pools[pool].strict)
-            || pools.any(|pool| pool.wears_by(Cause::BusyTime))
+            || pools.any(|pool| pool.wears)
     }
 
     #[inline(never)]
@@ -154,9 +156,7 @@ impl Engine {
         let left = |&position: &u32| {
             let pool = &self.pools[position as usize];
             let fills = |hold: &&Hold| {
-                hold.pool == position
-                    && (pool.more_places == 0
-                        || pool.members[hold.member as usize].holders.len() == pool.more_places as usize)
+                hold.pool == position && (pool.more_places == 0 || pool.is_last_place(hold.member))
             };
             u64::from(pool.free.saturating_sub(taken.iter().filter(fills).map(|hold| hold.count).sum()))
         };
@@ -176,16 +176,19 @@ impl Engine {
         match *decision {
             Decision::Nothing => {}
             Decision::Admit(slot) => self.let_in(slot, now),
-            Decision::Unblock(slot) => {
-                self.unblocked.pop_front();
-                self.set_blocked(slot, false, now);
-                self.remove(slot, now);
-            }
+            Decision::Unblock(slot) => self.unblock(slot, now),
             Decision::Grant(slot, ref holds) => self.start(slot, holds, now),
             Decision::Errand(ref errand) => self.run_errand(errand, now),
         }
         if !again {
             self.stand_down();
         }
+    }
+
+    #[inline(never)]
+    fn unblock(&mut self, slot: Slot, now: Time) {
+        self.unblocked.pop_front();
+        self.set_blocked(slot, false, now);
+        self.remove(slot, now);
     }
 }

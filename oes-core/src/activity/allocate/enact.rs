@@ -9,6 +9,7 @@ use crate::activity::terms::TaskOutcome;
 use crate::time::Time;
 
 impl Engine {
+    #[inline(never)]
     pub(super) fn run_errand(&mut self, errand: &Errand, now: Time) {
         self.chores.drain(..errand.chores.unwrap_or(self.chores.len()));
         errand.evictions.iter().for_each(|victim| self.evict(victim.slot, &victim.holds, now));

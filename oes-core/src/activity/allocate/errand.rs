@@ -6,7 +6,6 @@ use super::choose::Party;
 use super::eviction::Eviction;
 use crate::activity::declare::events::{Phase, Timer};
 use crate::activity::engine::{Chore, Engine, Holds, Slot, Stage};
-use crate::activity::outage::Cause;
 use crate::model::{Error, ErrorKind};
 use crate::time::{Span, Time};
 
@@ -213,7 +212,7 @@ impl Engine {
     /// Schedules the failures by busy time that come before the unit's present work ends.
     fn watch(&self, position: u32, unit: u32, now: Time) -> Option<Box<Errand>> {
         let pool = &self.pools[position as usize];
-        let member = pool.members.get(unit as usize).filter(|_| pool.wears_by(Cause::BusyTime))?;
+        let member = pool.members.get(unit as usize).filter(|_| pool.wears)?;
         let working = member.holders.iter().filter(|slot| self.annex(**slot).is_working);
         let end = working.map(|slot| self.job(*slot).due).max()?;
         let unwatched = (0..pool.outages.len()).filter(|outage| !member.condition.wear[*outage].is_watched);

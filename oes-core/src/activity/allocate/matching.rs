@@ -105,7 +105,7 @@ impl Engine {
     }
 
     /// Whether free units can start a waiting task of the station. They are then in `holds`.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn offer(
         &self,
         station: &StationState,
@@ -129,7 +129,7 @@ impl Engine {
                 let mut hold =
                     Hold { pool: position, member: NONE, count, role: index as u8, carried: false };
                 if pool.individual {
-                    match best_member(pool, slot, hold, judge) {
+                    match pool.best_member(|member| judge.fit(slot, index as u8, position, member)) {
                         Some(member) => hold.member = member,
                         None if need.min == 0 => continue,
                         None => return false,
@@ -304,23 +304,4 @@ fn prospects(pool: &PoolState) -> impl Iterator<Item = u32> {
     let members = (0..pool.prospect()).zip(&pool.members);
     let has_place = |member: &Member| member.holders.len() <= pool.more_places as usize && !member.withdrawn;
     members.filter(move |(_, member)| has_place(member)).map(|(position, _)| position)
-}
-
-/// As `best_members`, for one.
-fn best_member(pool: &PoolState, slot: Slot, hold: Hold, judge: Judge<'_>) -> Option<u32> {
-    let mut best: Option<(f64, u32)> = None;
-    for member in pool.idle.iter(&pool.members, false) {
-        let (cost, is_last) = match judge.fit(slot, hold.role, hold.pool, member) {
-            Fit::Best => (f64::NEG_INFINITY, true),
-            Fit::Cost(cost) => (cost, false),
-            Fit::No => continue,
-        };
-        if best.is_none_or(|(least, _)| cost.total_cmp(&least).is_lt()) {
-            best = Some((cost, member));
-        }
-        if is_last {
-            break;
-        }
-    }
-    best.map(|(_, member)| member)
 }

@@ -7,15 +7,19 @@ mod errand;
 mod eviction;
 mod matching;
 mod narrate;
+mod routine;
+
+use std::cell::Cell;
 
 use decide::Decision;
 use errand::Deed;
 pub(super) use matching::{Judge, Reach};
+use routine::Routine;
 
-use super::declare::events::{Allocate, BatchTimeout, Phase, UnitFailure, UnitRepair};
+use super::declare::events::{Allocate, BatchTimeout, Phase, Timer, UnitFailure, UnitRepair};
 use super::declare::{
-    HasActivities, Narrator, activity_names, cancel, cancel_all, enter, note_case_data, outline_change,
-    schedule, schedule_all,
+    HasActivities, Narrator, activity_names, cancel_all, enter, note_case_data, outline_change, schedule,
+    schedule_all,
 };
 use super::engine::{Engine, Review, Slot};
 use super::queue::Deadlines;
@@ -26,21 +30,25 @@ use crate::state::World;
 use crate::time::Time;
 
 impl<M: HasActivities> Rule<M> for Allocate {
-    #[inline]
+    #[inline(always)]
     fn on(&self, cx: &Context<'_, M>) -> impl Effects<M> {
         let engine = M::engine(&cx.world().parts);
-        let (decision, again) = engine.decide(cx);
-        let deadlines = if again || engine.fresh.is_empty() {
-            None
-        } else {
-            Some(Deadlines::new(cx, decision.starting()))
-        };
-        let overflow = match decision {
-            Decision::Nothing | Decision::Admit(_) | Decision::Grant(..) => false,
-            _ => decision.needs_check(engine),
-        };
-        Move { decision, again, overflow, deadlines }
+        match if engine.fresh.is_empty() { engine.routine(cx) } else { None } {
+            Some(routine) => Allocation { routine, other: None },
+            None => Allocation { routine: Routine::NOTHING, other: Some(Move::of(cx)) },
+        }
     }
+}
+
+/// The effects of an allocation. Small, as they are copied about.
+struct Allocation {
+    routine: Routine,
+    other: Option<Box<Move>>,
+}
+
+thread_local! {
+    /// The memory of the last move, for the next.
+    static SPARE: Cell<Option<Box<Move>>> = const { Cell::new(None) };
 }
 
 impl Decision {
@@ -69,6 +77,35 @@ struct Move {
 }
 
 impl Move {
+    #[inline(never)]
+    fn of<M: HasActivities>(cx: &Context<'_, M>) -> Box<Self> {
+        let engine = M::engine(&cx.world().parts);
+        let mut next = Self::without_deadlines(engine, cx);
+        if !next.again && !engine.fresh.is_empty() {
+            next.deadlines = Some(Deadlines::new(cx, next.decision.starting()));
+        }
+        next
+    }
+
+    fn without_deadlines(engine: &Engine, judge: Judge<'_>) -> Box<Self> {
+        let mut next = SPARE.take().unwrap_or_else(|| Box::new(Self::from(Routine::NOTHING)));
+        (next.decision, next.again) = engine.decide(judge);
+        next.deadlines = None;
+        next.overflow = match next.decision {
+            Decision::Nothing | Decision::Admit(_) | Decision::Grant(..) => false,
+            _ => next.decision.needs_check(engine),
+        };
+        next
+    }
+
+    fn from(routine: Routine) -> Self {
+        Self { decision: routine.decision(), again: routine.again, overflow: false, deadlines: None }
+    }
+
+    fn recycle(self: Box<Self>) {
+        SPARE.set(Some(self));
+    }
+
     fn narrate(&self, mut narrator: Narrator<'_>) {
         narrator.decision(&self.decision);
         Review { allocation: self.again, overflow: false }.narrate(&mut narrator);
@@ -76,7 +113,6 @@ impl Move {
         Review { allocation: false, overflow: self.overflow }.narrate(&mut narrator);
     }
 
-    #[inline]
     fn audit(&self, audit: &mut Audit<'_, '_>) {
         match &self.decision {
             Decision::Grant(..) => audit.admit_immediate(1),
@@ -110,53 +146,88 @@ fn outline_moves(outline: &mut EventOutline, activities: &[String]) {
     Review::outline(outline);
 }
 
-impl<M: HasActivities> Effects<M> for Move {
+impl<M: HasActivities> Effects<M> for Allocation {
     fn outline(outline: &mut EventOutline, _: bool) {
         outline_moves(outline, &activity_names(M::DECLARED));
     }
 
     fn describe(&self, world: &World<M>, account: &mut Account) {
-        self.narrate(Narrator::new(world, account));
+        self.other.as_deref().unwrap_or(&Move::from(self.routine)).narrate(Narrator::new(world, account));
     }
 
     #[inline(always)]
     fn check<'a>(&'a self, _: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
-        self.audit(audit);
+        match &self.other {
+            None => audit.admit_immediate(
+                usize::from(self.routine.starting().is_some()) + usize::from(self.routine.again),
+            ),
+            Some(other) => other.audit(audit),
+        }
         Ok(())
     }
 
     #[inline(always)]
     fn settle(&mut self, world: &mut World<M>, settlement: &mut Settlement) {
-        settlement.cancelled += match self.decision {
-            Decision::Grant(slot, _) if M::engine(&world.parts).job(slot).impatient => {
-                cancel(world, Phase::Abandon, slot)
+        let starting = match self.other.as_ref().map(|other| &other.decision) {
+            Some(Decision::Errand(errand)) => {
+                return settlement.cancelled += cancel_all(world, &errand.cancels);
             }
-            Decision::Errand(ref errand) => cancel_all(world, &errand.cancels),
-            _ => 0,
+            Some(Decision::Grant(slot, _)) => Some(*slot),
+            _ => self.routine.starting(),
         };
+        if let Some(slot) = starting.filter(|slot| M::engine(&world.parts).job(*slot).impatient) {
+            settlement.cancelled += cancel_all(world, &[Timer::Task(Phase::Abandon, slot)]);
+        }
     }
 
     #[inline(always)]
     fn commit<A: Agenda<M> + ?Sized>(&mut self, world: &mut World<M>, now: Time, agenda: &mut A) {
+        if let Some(other) = self.other.take() {
+            return other.commit(world, now, agenda.erased());
+        }
+        self.routine.enact(M::engine_mut(&mut world.parts), now);
+        if let Some(slot) = self.routine.starting() {
+            schedule(world, (Phase::Start, slot, now), now, agenda);
+        }
+        if self.routine.again {
+            go_on(world, now, agenda.erased());
+        }
+    }
+}
+
+impl Move {
+    #[inline(never)]
+    fn commit<M: HasActivities>(
+        self: Box<Self>,
+        world: &mut World<M>,
+        now: Time,
+        agenda: &mut dyn Agenda<M>,
+    ) {
         M::engine_mut(&mut world.parts).enact(&self.decision, self.again, now);
         match self.decision {
             Decision::Grant(slot, _) => schedule(world, (Phase::Start, slot, now), now, agenda),
             Decision::Errand(ref errand) => {
                 note_case_data(world);
-                schedule_all(world, &errand.follow_ups, now, agenda.erased());
+                schedule_all(world, &errand.follow_ups, now, agenda);
             }
             _ => {}
         }
-        // It continues finite work, which the Zeno limit treats leniently.
-        if self.again
-            && let Some((priority, event)) = enter(world, Allocate, now)
-        {
-            agenda.push_again(priority, event);
+        if self.again {
+            go_on(world, now, agenda);
         }
         if let Some(deadlines) = &self.deadlines {
             let timers = deadlines.set(M::engine_mut(&mut world.parts), now);
-            schedule_all(world, &timers, now, agenda.erased());
+            schedule_all(world, &timers, now, agenda);
         }
         Review { allocation: false, overflow: self.overflow }.schedule(world, now, agenda);
+        self.recycle();
+    }
+}
+
+/// Schedules the next move. It continues finite work, which the Zeno limit treats leniently.
+#[inline(never)]
+fn go_on<M: HasActivities>(world: &mut World<M>, now: Time, agenda: &mut dyn Agenda<M>) {
+    if let Some((priority, event)) = enter(world, Allocate, now) {
+        agenda.push_again(priority, event);
     }
 }

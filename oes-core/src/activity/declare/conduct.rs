@@ -6,8 +6,9 @@
 use std::marker::PhantomData;
 
 use super::activity::Activity;
+use super::candidate::Candidate;
 use super::rules::ActivityRules;
-use super::task::{Candidate, Item, Task};
+use super::task::{Item, Task};
 use crate::activity::terms::{Fit, Score};
 use crate::effect::Effects;
 use crate::model::{Context, Model};

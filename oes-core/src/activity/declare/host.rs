@@ -3,6 +3,8 @@
 use std::any::TypeId;
 
 use super::activity::{Activity, Declared};
+use super::advice::pick;
+use super::candidate::Candidate;
 use super::conduct::Rules;
 use super::events::{
     Abandon, Allocate, BatchTimeout, End, Phase, QueueCheck, Reject, ShiftChange, Start, Timer, UnitFailure,
@@ -10,8 +12,8 @@ use super::events::{
 };
 use super::handles::Pool;
 use super::payloads::Payloads;
-use super::task::{Candidate, Item, Task};
-use crate::activity::engine::{Engine, Hold, Slot};
+use super::task::{Item, Task};
+use crate::activity::engine::{Engine, Slot, StationState};
 use crate::activity::terms::{Fit, Score, TaskOutcome};
 use crate::effect::Agenda;
 use crate::encoding::AnyValue;
@@ -104,7 +106,8 @@ impl CaseKind {
 /// An event that has been noted as pending, with its priority.
 type Entered<M> = Option<(i32, <M as Model>::Event)>;
 
-type Dispatch<M> = fn(&Context<'_, M>, Candidate<'_>) -> [f64; 3];
+type Dispatch<M> = fn(&Context<'_, M>, Slot, Candidate<'_>) -> [f64; 3];
+type Pick<M> = fn(&Context<'_, M>, &StationState, u32) -> Option<(Slot, u32)>;
 
 /// What the shared events need of one activity type.
 #[doc(hidden)]
@@ -112,9 +115,10 @@ pub struct Kind<M: Model> {
     enter: fn(&mut World<M>, Phase, Slot, Time) -> Entered<M>,
     cancel: fn(&mut World<M>, Phase, Slot) -> usize,
     fields: fn(&World<M>, Slot) -> AnyValue<'_>,
-    fit: fn(&Context<'_, M>, Candidate<'_>) -> Fit,
-    dispatch: Option<Dispatch<M>>,
-    accepts: fn(&Context<'_, M>, Slot, Item) -> bool,
+    pub(super) fit: fn(&Context<'_, M>, Slot, Candidate<'_>) -> Fit,
+    pub(super) dispatch: Option<Dispatch<M>>,
+    pub(super) pick: Option<Pick<M>>,
+    pub(super) accepts: fn(&Context<'_, M>, Slot, Item) -> bool,
 }
 
 #[inline]
@@ -140,6 +144,7 @@ impl<M: Model> Kind<M> {
             fields: fields::<M, A>,
             fit: fit::<M, A, R>,
             dispatch: if R::DISPATCHES { Some(dispatch::<M, A, R>) } else { None },
+            pick: if R::DISPATCHES { Some(pick::<M, A, R>) } else { None },
             accepts: accepts::<M, A, R>,
         }
     }
@@ -171,15 +176,20 @@ fn fields<M: HasActivity<A>, A: Activity>(world: &World<M>, slot: Slot) -> AnyVa
     M::payloads(&world.parts).get(slot)
 }
 
-fn fit<M: HasActivity<A>, A: Activity, R: Rules<M, A>>(cx: &Context<'_, M>, candidate: Candidate<'_>) -> Fit {
-    R::fit(task_in(cx.world(), candidate.slot, None), candidate, cx)
+fn fit<M: HasActivity<A>, A: Activity, R: Rules<M, A>>(
+    cx: &Context<'_, M>,
+    slot: Slot,
+    candidate: Candidate<'_>,
+) -> Fit {
+    R::fit(task_in(cx.world(), slot, None), candidate, cx)
 }
 
 fn dispatch<M: HasActivity<A>, A: Activity, R: Rules<M, A>>(
     cx: &Context<'_, M>,
+    slot: Slot,
     candidate: Candidate<'_>,
 ) -> [f64; 3] {
-    R::dispatch(task_in(cx.world(), candidate.slot, None), candidate, cx).parts()
+    R::dispatch(task_in(cx.world(), slot, None), candidate, cx).parts()
 }
 
 fn accepts<M: HasActivity<A>, A: Activity, R: Rules<M, A>>(
@@ -191,12 +201,12 @@ fn accepts<M: HasActivity<A>, A: Activity, R: Rules<M, A>>(
 }
 
 #[inline]
-fn kind<M: HasActivities>(world: &World<M>, slot: Slot) -> &'static Kind<M> {
+pub(super) fn kind<M: HasActivities>(world: &World<M>, slot: Slot) -> &'static Kind<M> {
     &M::KINDS[M::engine(&world.parts).station_of(slot).activity as usize]
 }
 
 /// Schedules an event of a task, whatever its activity.
-#[inline]
+#[inline(always)]
 pub(crate) fn schedule<M: HasActivities>(
     world: &mut World<M>,
     (phase, slot, time): (Phase, Slot, Time),
@@ -260,39 +270,6 @@ pub(crate) fn cancel<M: HasActivities>(world: &mut World<M>, phase: Phase, slot:
     (kind(world, slot).cancel)(world, phase, slot)
 }
 
-/// All that the engine asks the model during an allocation.
-pub(crate) trait Advice {
-    fn now(&self) -> Time;
-    fn fit(&self, slot: Slot, role: u8, pool: u32, member: u32) -> Fit;
-    /// The score of a task that would get these units.
-    fn dispatch(&self, slot: Slot, holds: &[Hold]) -> [f64; 3];
-    fn accepts(&self, slot: Slot, store: u32, object: RawId) -> bool;
-}
-
-impl<M: HasActivities> Advice for Context<'_, M> {
-    fn now(&self) -> Time {
-        Context::now(self)
-    }
-
-    fn fit(&self, slot: Slot, role: u8, pool: u32, member: u32) -> Fit {
-        let candidate = Candidate { engine: M::engine(&self.world().parts), slot, role, pool, member };
-        if candidate.is_individual() { (kind(self.world(), slot).fit)(self, candidate) } else { Fit::Best }
-    }
-
-    fn dispatch(&self, slot: Slot, holds: &[Hold]) -> [f64; 3] {
-        let candidate = Candidate::first_in(M::engine(&self.world().parts), slot, holds);
-        if let Some(dispatch) = kind(self.world(), slot).dispatch {
-            dispatch(self, candidate)
-        } else {
-            [0.0; 3]
-        }
-    }
-
-    fn accepts(&self, slot: Slot, store: u32, object: RawId) -> bool {
-        (kind(self.world(), slot).accepts)(self, slot, Item { store, object })
-    }
-}
-
 #[inline]
 pub(crate) fn task_in<M: HasActivity<A>, A: Activity>(
     world: &World<M>,
@@ -320,8 +297,8 @@ pub(crate) fn stream_of<'a, M: HasActivities>(
     draws: Draws,
 ) -> Context<'a, M> {
     let engine = M::engine(&cx.world().parts);
-    let purpose = engine.station_of(slot).streams.wrapping_add(draws as u64);
-    cx.side_stream(cx.world().head.key, purpose, engine.job(slot).number)
+    let purpose = engine.station_of(slot).streams[draws as usize];
+    cx.with_stream(cx.world().head.key.like(purpose), engine.job(slot).number)
 }
 
 /// In a model with case data, has an event's rule draw from a stream of its task, so that what happens to one case
@@ -330,8 +307,8 @@ pub(crate) fn stream_of<'a, M: HasActivities>(
 pub(crate) fn turn_to<M: HasActivities>(cx: &Context<'_, M>, slot: Slot, draws: Draws) {
     if const { !M::CASES.is_empty() } {
         let engine = M::engine(&cx.world().parts);
-        let purpose = engine.station_of(slot).streams.wrapping_add(draws as u64);
-        cx.begin(cx.world().head.key.sibling(purpose), engine.job(slot).number);
+        let purpose = engine.station_of(slot).streams[draws as usize];
+        cx.begin(cx.world().head.key.like(purpose), engine.job(slot).number);
     }
 }
 

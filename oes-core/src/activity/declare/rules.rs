@@ -1,7 +1,8 @@
 //! The rules that a model gives an activity type.
 
 use super::activity::Activity;
-use super::task::{Candidate, Item, Task};
+use super::candidate::Candidate;
+use super::task::{Item, Task};
 use crate::activity::terms::{Fit, Score};
 use crate::effect::Effects;
 use crate::model::{Context, Model};

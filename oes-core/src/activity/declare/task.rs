@@ -5,10 +5,11 @@ use std::fmt;
 use std::ops::Deref;
 
 use super::activity::{Activity, Role};
+use super::candidate::Candidate;
 use super::handles::{Case, Pool, Station, Store};
 use super::host::{HasActivity, task_in};
 use super::request::Plan;
-use crate::activity::engine::{Engine, File, Hold, Job, Member, NONE, Origin, Slot};
+use crate::activity::engine::{Engine, File, Job, Origin, Slot};
 use crate::activity::terms::TaskOutcome;
 use crate::model::{Context, Error, Id, Object, RawId};
 use crate::state::short_type_name;
@@ -86,13 +87,13 @@ impl<'a, A: Activity> Task<'a, A> {
     pub fn individuals<T: Object>(&self, role: Role<A, T>) -> impl Iterator<Item = Id<T>> + use<'a, A, T> {
         let (engine, slot) = (self.engine, self.slot);
         let in_role = engine.holds_of(slot).filter(move |hold| hold.role == role.index);
-        in_role.filter_map(move |hold| Candidate::holding(engine, slot, hold)?.of(role))
+        in_role.filter_map(move |hold| Candidate::holding(engine, slot, hold).of(role))
     }
 
     /// The individuals of one pool that it holds, in whichever roles.
     pub fn individuals_from<T: Object>(&self, pool: Pool<T>) -> impl Iterator<Item = Id<T>> + use<'a, A, T> {
         let (engine, slot) = (self.engine, self.slot);
-        engine.holds_of(slot).filter_map(move |hold| Candidate::holding(engine, slot, hold)?.member_of(pool))
+        engine.holds_of(slot).filter_map(move |hold| Candidate::holding(engine, slot, hold).member_of(pool))
     }
 
     /// The items that it has taken from a store.
@@ -126,7 +127,17 @@ impl<'a, A: Activity> Task<'a, A> {
 
     /// The first individual that it holds in a role. If there is none, the step fails with an error that
     /// says so.
+    #[inline]
     pub fn individual<T: Object>(&self, role: Role<A, T>) -> Id<T> {
+        let only = match &*self.job().holds {
+            [hold] => Candidate::holding(self.engine, self.slot, hold).of(role),
+            _ => None,
+        };
+        only.unwrap_or_else(|| self.first_individual(role))
+    }
+
+    #[inline(never)]
+    fn first_individual<T: Object>(&self, role: Role<A, T>) -> Id<T> {
         self.individuals(role)
             .next()
             .unwrap_or_else(|| no_individual(self.engine, self.slot, role.index).raise())
@@ -174,66 +185,6 @@ impl<A> Deref for Task<'_, A> {
 impl<A> fmt::Debug for Task<'_, A> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.engine.task_name(self.slot))
-    }
-}
-
-/// An individual that could fill a role of a task; see [`ActivityRules::fit`](super::ActivityRules::fit).
-#[derive(Clone, Copy)]
-pub struct Candidate<'a> {
-    pub(crate) engine: &'a Engine,
-    pub(crate) slot: Slot,
-    pub(crate) role: u8,
-    pub(crate) pool: u32,
-    pub(crate) member: u32,
-}
-
-impl<'a> Candidate<'a> {
-    #[inline]
-    fn holding(engine: &'a Engine, slot: Slot, hold: &Hold) -> Option<Self> {
-        Some(Self { engine, slot, role: hold.role, pool: hold.pool, member: hold.member })
-            .filter(|own| own.is_individual())
-    }
-
-    /// A unit of a counted pool is none, even where the pool tells its units apart.
-    #[inline]
-    pub(crate) fn is_individual(self) -> bool {
-        self.member().is_some_and(|member| member.object != RawId::NONE)
-    }
-
-    /// The first individual among the units that a task would get, or else that it carries.
-    #[inline]
-    pub(crate) fn first_in(engine: &'a Engine, slot: Slot, holds: &[Hold]) -> Self {
-        let found =
-            holds.iter().chain(&engine.job(slot).holds).find_map(|hold| Self::holding(engine, slot, hold));
-        found.unwrap_or(Self { engine, slot, role: 0, pool: NONE, member: NONE })
-    }
-
-    #[inline]
-    fn member(self) -> Option<&'a Member> {
-        self.engine.pools.get(self.pool as usize)?.members.get(self.member as usize)
-    }
-
-    #[inline]
-    fn id<T: Object>(self) -> Option<Id<T>> {
-        self.member().map(|member| member.object).filter(|object| *object != RawId::NONE).map(Id::from_raw)
-    }
-
-    /// The individual, if it is a candidate for this role and no stand-in of another type.
-    pub fn of<A: Activity, T: Object>(self, role: Role<A, T>) -> Option<Id<T>> {
-        let id = self.id().filter(|_| role.index == self.role)?;
-        let kind = self.engine.station_of(self.slot).roles[usize::from(self.role)].kind;
-        (self.engine.pools[self.pool as usize].kind == kind).then_some(id)
-    }
-
-    /// The individual, if it belongs to this pool.
-    pub fn member_of<T: Object>(self, pool: Pool<T>) -> Option<Id<T>> {
-        self.id().filter(|_| pool.index == self.pool)
-    }
-}
-
-impl fmt::Debug for Candidate<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.member().map_or("nobody", |member| &member.name))
     }
 }
 

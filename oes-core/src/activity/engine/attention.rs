@@ -21,7 +21,7 @@ pub(crate) enum Chore {
 }
 
 impl Engine {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn alert(&mut self, station: u32) {
         if !std::mem::replace(&mut self.stations[station as usize].is_alert, true) {
             self.alerts.push(station);
@@ -29,7 +29,7 @@ impl Engine {
     }
 
     /// Alerts the stations at which tasks wait that could use the pool.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn alert_users(&mut self, pool: u32) {
         for &user in &self.pools[pool as usize].users {
             let station = &mut self.stations[user as usize];
@@ -47,8 +47,20 @@ impl Engine {
 
     /// Notes that no task can start. Stations stay alert where that can change without word to them: by whom
     /// their tasks could preempt, by what a `fit` reads, or by the clock.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn stand_down(&mut self) {
+        while let Some(&position) = self.alerts.last() {
+            let station = &mut self.stations[position as usize];
+            if station.waiting > 0 && (self.is_entangled || station.asks_fit) {
+                return self.keep_watch();
+            }
+            station.is_alert = false;
+            self.alerts.pop();
+        }
+    }
+
+    #[inline(never)]
+    fn keep_watch(&mut self) {
         let Self { alerts, stations, pools, has_preemption, .. } = self;
         alerts.retain(|position| {
             let station = &mut stations[*position as usize];

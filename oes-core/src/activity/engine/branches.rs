@@ -2,8 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::sorting::Gather;
 use serde::{Deserialize, Serialize};
+
+use super::Origin;
+use crate::sorting::Gather;
 
 /// A branch that completes without a successor may come back through a plain event, or may have ended. So
 /// many cases are remembered that have only such branches.
@@ -55,7 +57,9 @@ impl Branches {
     }
 
     /// A branch begins to wait, or else has reached a join that waits for more.
-    pub(crate) fn enter(&mut self, case: u64, station: u32, waits: bool, comes_back: bool) {
+    pub(crate) fn enter(&mut self, case: u64, station: u32, waits: bool, origin: Origin) {
+        // The plan of a task that goes on is a new branch.
+        let comes_back = matches!(origin, Origin::Case(_) | Origin::Beside(_, None));
         self.dormant.remove(&case);
         let tracks = self.cases.entry(case).or_default();
         tracks.live += u32::from(waits);

@@ -1,6 +1,7 @@
 //! A task as the engine sees it, without the user's fields.
 
 use std::cmp::Reverse;
+use std::ops::{Deref, DerefMut};
 
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
@@ -99,7 +100,43 @@ pub(crate) struct Job {
     /// Whether its last rule has planned a successor, and one with a blocking waiting room.
     pub(crate) continued: bool,
     pub(crate) held_back: bool,
-    pub(crate) links: [Link; 2],
+}
+
+/// The jobs by slot, and their places in lists. Those lie apart, so that a walk along a queue stays in the cache.
+#[derive(Clone, Default)]
+pub(crate) struct Jobs {
+    pub(super) all: Vec<Job>,
+    pub(super) links: Vec<[Link; 2]>,
+}
+
+impl Jobs {
+    pub(crate) fn push(&mut self, job: Job) {
+        self.all.push(job);
+        self.links.push(Default::default());
+    }
+}
+
+impl FromIterator<Job> for Jobs {
+    fn from_iter<I: IntoIterator<Item = Job>>(jobs: I) -> Self {
+        let all = Vec::from_iter(jobs);
+        Self { links: vec![Default::default(); all.len()], all }
+    }
+}
+
+impl Deref for Jobs {
+    type Target = [Job];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Job] {
+        &self.all
+    }
+}
+
+impl DerefMut for Jobs {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [Job] {
+        &mut self.all
+    }
 }
 
 /// Sorts running tasks as they are evicted: the least urgent first, and then the latest started.
@@ -114,6 +151,21 @@ pub(crate) fn rank_bits(rank: f64) -> i64 {
 }
 
 impl Terms {
+    /// Takes over the others. Field by field, as a copy of what was just written that way stalls the processor.
+    #[inline(always)]
+    pub(crate) fn adopt(&mut self, other: &mut Self) {
+        (self.priority, self.rank, self.patience) = (other.priority, other.rank, other.patience);
+        if self.is_special() || other.is_special() {
+            std::mem::swap(&mut self.units, &mut other.units);
+            std::mem::swap(&mut self.extras, &mut other.extras);
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_special(&self) -> bool {
+        !self.units.is_empty() || self.extras.is_some()
+    }
+
     pub(crate) fn extras_mut(&mut self) -> &mut Extras {
         self.extras.get_or_insert_default()
     }
@@ -138,6 +190,16 @@ impl Hold {
 }
 
 impl Job {
+    /// Makes a job that has left a new one, but for its terms. It holds nothing, and is in no list.
+    #[inline(always)]
+    pub(crate) fn renew(&mut self, station: u32, case: u64) {
+        (self.stage, self.station, self.case) = (Stage::Joining, station, case);
+        (self.order, self.number, self.planned, self.started) = Default::default();
+        (self.start_order, self.duration, self.due, self.restarts) = Default::default();
+        (self.impatient, self.irregular, self.at_door) = Default::default();
+        (self.blocks, self.count, self.continued, self.held_back) = Default::default();
+    }
+
     #[inline]
     pub(crate) fn units_in(&self, role: usize) -> u32 {
         self.holds
@@ -158,14 +220,14 @@ impl Job {
     }
 }
 
-impl<const N: usize> Linked<N> for Job {
+impl<const N: usize> Linked<N> for [Link; 2] {
     #[inline]
     fn link(&self) -> Link {
-        self.links[N]
+        self[N]
     }
 
     #[inline]
     fn link_mut(&mut self) -> &mut Link {
-        &mut self.links[N]
+        &mut self[N]
     }
 }

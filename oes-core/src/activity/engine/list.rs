@@ -39,17 +39,17 @@ fn some(position: u32) -> Option<u32> {
 }
 
 impl<const N: usize> List<N> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn first(self) -> Option<u32> {
         some(self.first)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn last(self) -> Option<u32> {
         some(self.last)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn iter<T: Linked<N>>(self, items: &[T], backwards: bool) -> impl Iterator<Item = u32> {
         std::iter::successors(if backwards { self.last() } else { self.first() }, move |&position| {
             let link = items[position as usize].link();
@@ -57,45 +57,57 @@ impl<const N: usize> List<N> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push<T: Linked<N>>(&mut self, items: &mut [T], position: u32) {
         self.link_in(items, position, Link { before: self.last, after: NONE });
     }
 
     /// Inserts into a list that is sorted by `key`. Unless the item goes last, its place is sought from
     /// the front, or from the back.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn insert<T: Linked<N>>(
         &mut self,
         items: &mut [T],
         position: u32,
         from_back: bool,
-        key: impl Fn(&T) -> u64,
+        key: impl Fn(u32) -> u64,
     ) {
-        let own = key(&items[position as usize]);
-        let is_later = |other: &u32| key(&items[*other as usize]) > own;
-        let after = match self.last().filter(is_later) {
-            None => None,
-            Some(_) if from_back => self.iter(items, true).take_while(is_later).last(),
-            Some(_) => self.iter(items, false).find(is_later),
+        if self.last().is_some_and(|last| key(last) > key(position)) {
+            self.insert_earlier(items, position, from_back, &|other| key(*other) > key(position));
+        } else {
+            self.push(items, position);
+        }
+    }
+
+    #[inline(never)]
+    fn insert_earlier<T: Linked<N>>(
+        &mut self,
+        items: &mut [T],
+        position: u32,
+        from_back: bool,
+        is_later: &dyn Fn(&u32) -> bool,
+    ) {
+        let after = match from_back {
+            true => self.iter(items, true).take_while(is_later).last(),
+            false => self.iter(items, false).find(is_later),
         };
         let before = after.map_or(self.last, |after| items[after as usize].link().before);
         self.link_in(items, position, Link { before, after: after.unwrap_or(NONE) });
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn remove<T: Linked<N>>(&mut self, items: &mut [T], position: u32) {
         let Link { before, after } = std::mem::take(items[position as usize].link_mut());
         self.connect(items, before, after);
     }
 
-    #[inline]
+    #[inline(always)]
     fn link_in<T: Linked<N>>(&mut self, items: &mut [T], position: u32, link: Link) {
         self.connect(items, link.before, position);
         self.connect(items, position, link.after);
     }
 
-    #[inline]
+    #[inline(always)]
     fn connect<T: Linked<N>>(&mut self, items: &mut [T], before: u32, after: u32) {
         match some(before) {
             Some(before) => items[before as usize].link_mut().after = after,

@@ -11,6 +11,7 @@ mod figures;
 mod inspect;
 mod job;
 mod journal;
+mod line;
 mod list;
 mod pool;
 mod request;
@@ -30,7 +31,7 @@ pub(crate) use branches::{Branches, JoinProgress, Tracks};
 pub(crate) use cases::{CaseFigures, CaseType, File, FileId};
 pub(crate) use figures::Flow;
 pub(crate) use inspect::named_fields;
-pub(crate) use job::{Extras, Hold, Holds, Job, Slot, Stage, Terms, rank_bits};
+pub(crate) use job::{Extras, Hold, Holds, Job, Jobs, Slot, Stage, Terms, rank_bits};
 use journal::Journal;
 pub(crate) use list::NONE;
 pub(crate) use pool::{Member, PoolState, Usage};
@@ -71,6 +72,12 @@ pub struct Engine {
     pub(crate) has_alarms: bool,
     /// Whether a start can leave more to do elsewhere than at its own station.
     pub(crate) has_aftermath: bool,
+    /// Whether a start can depend on more than the units of its own station, or do more than take them.
+    pub(crate) is_entangled: bool,
+    /// Whether a `fit` or a `dispatch` has a say in allocations.
+    pub(crate) asks_rules: bool,
+    /// Whether a running task can be evicted.
+    pub(crate) evicts: bool,
     pub(crate) has_joins: bool,
     pub(crate) has_interrupts: bool,
     pub(crate) has_preemption: bool,
@@ -79,7 +86,7 @@ pub struct Engine {
     /// No individual has a later id.
     pub(crate) last_member: Option<RawId>,
 
-    pub(crate) jobs: Vec<Job>,
+    pub(crate) jobs: Jobs,
     pub(crate) annexes: Vec<Annex>,
     pub(crate) free_slots: Vec<Slot>,
     /// The tasks of each batch, in order. An empty one is listed in `free_batches`.
@@ -139,7 +146,7 @@ macro_rules! compiled_once {
 }
 
 compiled_once! {
-    key task_limit prefix pools stations homes has_doors has_joins has_interrupts
+    key task_limit prefix pools stations homes has_doors is_entangled asks_rules evicts has_joins has_interrupts
     has_preemption last_member jobs free_slots cases planned starts fruitless_changes fresh
     unblocked joins arriving branches opening flow journal stocks case_types stations_of is_paced
     annexes batches free_batches cases_with_data files closing chores alerts setup_mistake has_alarms has_aftermath object_types with_rooms
@@ -173,11 +180,22 @@ impl Engine {
     /// Whether a task or a repair waits for what this one holds.
     #[inline]
     pub(crate) fn is_awaited(&self, slot: Slot) -> bool {
-        self.job(slot).holds.iter().any(|hold| {
+        let (job, station) = (self.job(slot), self.station_of(slot));
+        if station.owns_pool && !job.irregular { station.waiting > 0 } else { self.are_awaited(&job.holds) }
+    }
+
+    #[inline(never)]
+    fn are_awaited(&self, holds: &[Hold]) -> bool {
+        for hold in holds {
             let pool = &self.pools[hold.pool as usize];
-            pool.users.iter().any(|station| self.stations[*station as usize].waiting > 0)
-                || hold.member().is_some_and(|member| !pool.members[member].condition.due.is_empty())
-        })
+            let repair_waits = |member: usize| !pool.members[member].condition.due.is_empty();
+            if pool.users.iter().any(|station| self.stations[*station as usize].waiting > 0)
+                || hold.member().is_some_and(repair_waits)
+            {
+                return true;
+            }
+        }
+        false
     }
 
     /// As `Examination#3`, where 3 is the case.

@@ -14,43 +14,10 @@ use crate::activity::terms::Shift;
 use crate::model::RawId;
 use crate::time::Time;
 
+/// What every task touches comes first, so that it takes few lines of the cache.
 #[derive(Clone, Default)]
+#[repr(C)]
 pub(crate) struct PoolState {
-    pub(crate) name: String,
-    /// Known during the set-up, like `wraps`.
-    pub(crate) resource: Option<ResourceType>,
-    pub(crate) wraps: bool,
-    /// The position of the first pool of its type.
-    pub(crate) kind: u32,
-    /// The size in the present shift, what rules have added to it, and the most that it can ever be.
-    pub(crate) size: u32,
-    pub(crate) added: i64,
-    pub(crate) limit: u32,
-    pub(crate) shifts: Vec<Shift>,
-    pub(crate) cycle: Option<Time>,
-    pub(crate) shifts_begun: u64,
-    pub(crate) outages: Vec<OutageState>,
-    pub(crate) interrupts: bool,
-    pub(crate) pauses: bool,
-    pub(crate) has_speeds: bool,
-    pub(crate) strict: bool,
-    /// How many tasks an individual takes beyond one.
-    pub(crate) more_places: u32,
-    /// Kept only if a station with set-ups uses it.
-    pub(crate) setups: Option<Setups>,
-    /// The stations whose roles list it.
-    pub(crate) users: Vec<u32>,
-
-    pub(crate) individual: bool,
-    pub(crate) members: Vec<Member>,
-    pub(crate) positions: BTreeMap<RawId, u32>,
-    /// The free members, longest idle first.
-    pub(crate) idle: List<0>,
-    /// Kept only if its users can be evicted.
-    pub(crate) running: Option<BTreeSet<EvictionOrder>>,
-    /// How many of those can be preempted.
-    pub(crate) yielding: u32,
-
     /// The units on duty.
     pub(crate) capacity: u32,
     /// The units held, except individuals that are off duty.
@@ -59,24 +26,62 @@ pub(crate) struct PoolState {
     pub(crate) blocked: u32,
     /// The units that a task could take.
     pub(crate) free: u32,
+    pub(crate) individual: bool,
+    /// Whether it has an outage by busy time, and one by count.
+    pub(crate) wears: bool,
+    pub(crate) counts_tasks: bool,
+    pub(crate) pauses: bool,
     pub(crate) usage: Usage,
+    /// The stations whose roles list it.
+    pub(crate) users: SmallVec<[u32; 4]>,
+    pub(crate) members: Vec<Member>,
+    /// The free members, longest idle first.
+    pub(crate) idle: List<0>,
+    /// How many tasks an individual takes beyond one.
+    pub(crate) more_places: u32,
+    /// The position of the first pool of its type.
+    pub(crate) kind: u32,
+
+    pub(crate) name: String,
+    /// Known during the set-up, like `wraps`.
+    pub(crate) resource: Option<ResourceType>,
+    pub(crate) wraps: bool,
+    pub(crate) interrupts: bool,
+    pub(crate) has_speeds: bool,
+    pub(crate) strict: bool,
+    /// The size in the present shift, the most that it can ever be, and what rules have added to it.
+    pub(crate) size: u32,
+    pub(crate) limit: u32,
+    pub(crate) added: i64,
+    pub(crate) shifts: Vec<Shift>,
+    pub(crate) cycle: Option<Time>,
+    pub(crate) shifts_begun: u64,
+    pub(crate) outages: Vec<OutageState>,
+    /// Kept only if a station with set-ups uses it.
+    pub(crate) setups: Option<Setups>,
+    pub(crate) positions: BTreeMap<RawId, u32>,
+    /// Kept only if its users can be evicted.
+    pub(crate) running: Option<BTreeSet<EvictionOrder>>,
+    /// How many of those can be preempted.
+    pub(crate) yielding: u32,
 }
 
 #[derive(Clone)]
+#[repr(C)]
 pub(crate) struct Member {
-    pub(crate) name: String,
     /// `RawId::NONE` for a unit of a counted pool that is told apart for its outages.
     pub(crate) object: RawId,
+    link: Link,
     pub(crate) holders: SmallVec<[Slot; 2]>,
+    /// How many of its holders are blocked.
+    blocked: u32,
     pub(crate) on_duty: bool,
     pub(crate) withdrawn: bool,
     /// What `withdrawn` will be once the step is over.
     pub(crate) excused: bool,
-    /// How many of its holders are blocked.
-    blocked: u32,
-    link: Link,
     pub(crate) usage: Usage,
     pub(crate) condition: Condition,
+    pub(crate) name: String,
 }
 
 /// Units × ticks, up to `since`.
@@ -165,18 +170,26 @@ impl PoolState {
         [self.capacity, busy, self.held - busy + self.held_off_duty, self.blocked.min(busy)]
     }
 
+    /// Whether a member is full once it takes another task.
+    #[inline]
+    pub(crate) fn is_last_place(&self, member: u32) -> bool {
+        self.members[member as usize].holders.len() == self.more_places as usize
+    }
+
     /// The units held beyond those on duty.
     pub(crate) fn excess(&self) -> u32 {
         self.load()[2]
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, now: Time) {
-        self.usage.advance(now, self.load());
+        if now != self.usage.since {
+            self.usage.advance(now, self.load());
+        }
     }
 
     /// Changes a member, and keeps the pool's sums and its idle list true. One that takes a task goes to the back.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn update(&mut self, position: usize, now: Time, change: impl FnOnce(&mut Member)) {
         self.advance(now);
         let member = &mut self.members[position];
@@ -200,14 +213,14 @@ impl PoolState {
     }
 
     /// Changes the units of a counted pool.
-    #[inline]
+    #[inline(always)]
     fn recount(&mut self, now: Time, change: impl FnOnce(&mut Self)) {
         self.advance(now);
         change(self);
         self.free = self.capacity.saturating_sub(self.held);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn take(&mut self, hold: &Hold, holder: Slot, now: Time) {
         match hold.member() {
             None => self.recount(now, |pool| pool.held += hold.count),
@@ -220,7 +233,7 @@ impl PoolState {
         self.update(member, now, |member| member.holders.push(holder));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn give_back(&mut self, hold: &Hold, holder: Slot, now: Time) {
         match hold.member() {
             None => self.recount(now, |pool| pool.held -= hold.count),
@@ -280,7 +293,8 @@ impl PoolState {
     /// Begins a unit's repair, or ends it.
     pub(crate) fn end_spell(&mut self, outage: usize, unit: usize, now: Time) {
         self.advance(now);
-        self.outages[outage].spells[unit] += 1;
+        let spells = &mut self.outages[outage].spells[unit];
+        *spells = spells.wrapping_add(1);
         if self.individual {
             self.update_duty(unit, now);
         } else if unit < self.staffed(self.size) as usize {

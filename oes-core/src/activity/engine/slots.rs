@@ -1,7 +1,6 @@
 //! The slots of tasks, and what the tasks in them hold.
 
-use super::{Annex, Chore, Engine, Hold, Job, Slot, Stage};
-use crate::activity::outage::Cause;
+use super::{Annex, Chore, Engine, Hold, Holds, Job, Slot, Stage};
 use crate::time::Time;
 
 impl Engine {
@@ -9,30 +8,34 @@ impl Engine {
         (0..self.jobs.len() as Slot).filter(|slot| self.job(*slot).stage != Stage::Gone)
     }
 
-    #[inline]
+    /// Its terms are for the caller to set.
+    #[inline(always)]
     pub(crate) fn new_job(&mut self, station: u32, case: u64) -> Slot {
-        let job = Job { stage: Stage::Joining, station, case, ..Job::default() };
-        if let Some(slot) = self.free_slots.pop() {
-            self.jobs[slot as usize] = job;
-            return slot;
-        }
-        if self.jobs.len() == self.jobs.capacity() {
+        let slot = self.free_slots.pop().unwrap_or_else(|| self.add_slot());
+        self.jobs[slot as usize].renew(station, case);
+        slot
+    }
+
+    #[cold]
+    fn add_slot(&mut self) -> Slot {
+        if self.jobs.len() == self.jobs.all.capacity() {
             // Doubling far past the limit could exhaust the memory that the limit is to protect.
-            self.jobs.reserve_exact(
+            self.jobs.all.reserve_exact(
                 self.jobs
+                    .links
                     .len()
                     .min(self.task_limit.saturating_sub(self.jobs.len()))
                     .max(self.jobs.len() / 16 + 8),
             );
         }
-        self.jobs.push(job);
+        self.jobs.push(Job::default());
         self.jobs.len() as Slot - 1
     }
 
     /// Makes sure that the task is no longer among those that can be evicted.
     #[inline(always)]
     pub(crate) fn untrack(&mut self, slot: Slot) {
-        if self.has_preemption || self.has_interrupts {
+        if self.evicts {
             self.unlist(slot);
         }
     }
@@ -55,7 +58,7 @@ impl Engine {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn give_back(&mut self, hold: &Hold, holder: Slot, now: Time) {
         let pool = &mut self.pools[hold.pool as usize];
         pool.give_back(hold, holder, now);
@@ -66,26 +69,35 @@ impl Engine {
     }
 
     /// Releases all that a task holds, and frees its slot.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn remove(&mut self, slot: Slot, now: Time) {
         if self.has_annex(slot) {
             self.vacate_annex(slot, now);
         }
-        for position in 0..self.job(slot).holds.len() {
-            self.give_back(&{ self.job(slot).holds[position] }, slot, now);
+        match *self.job(slot).holds {
+            [hold] => self.give_back(&hold, slot, now),
+            _ => self.give_back_all(slot, now),
         }
         let job = &mut self.jobs[slot as usize];
-        job.holds.clear();
+        job.holds = Holds::new();
         job.stage = Stage::Gone;
         self.free_slots.push(slot);
     }
 
     #[inline(never)]
+    fn give_back_all(&mut self, slot: Slot, now: Time) {
+        for position in 0..self.job(slot).holds.len() {
+            self.give_back(&{ self.job(slot).holds[position] }, slot, now);
+        }
+    }
+
+    #[inline(never)]
     fn vacate_annex(&mut self, slot: Slot, now: Time) {
-        if let Some(heir) = self.heir_of(slot, &mut |_| true) {
+        if let Some(heir) = self.annex(slot).batch.and_then(|_| self.heir_of(slot, &mut |_| true)) {
             self.hand_over(slot, heir, now);
         }
-        let Annex { file, batch, .. } = std::mem::replace(&mut self.annexes[slot as usize], Annex::BLANK);
+        let Annex { file, batch, .. } = self.annexes[slot as usize];
+        self.annexes[slot as usize] = Annex::BLANK;
         if let Some(batch) = batch {
             let members = &mut self.batches[batch as usize];
             if members.last() == Some(&slot) {
@@ -95,7 +107,10 @@ impl Engine {
             }
             self.free_batches.extend(members.is_empty().then_some(batch));
         }
-        self.update_file(file, |file| file.tasks.retain(|task| *task != slot));
+        self.update_file(file, |file| match *file.tasks {
+            [only] if only == slot => file.tasks.clear(),
+            _ => file.tasks.retain(|task| *task != slot),
+        });
     }
 
     /// The member that takes over the units of a batch when this one leaves, among those that `stay`.
@@ -128,7 +143,7 @@ impl Engine {
     /// Puts a running task among those that can be evicted.
     #[inline(always)]
     pub(crate) fn track(&mut self, slot: Slot) {
-        if self.has_preemption || self.has_interrupts {
+        if self.evicts {
             self.list(slot);
         }
     }
@@ -152,12 +167,15 @@ impl Engine {
         let annex = self.annex_mut(slot);
         let setup_end = annex.setup;
         annex.is_working = true;
+        if setup_end <= now && !self.has_aftermath {
+            return;
+        }
         for hold in &self.jobs[slot as usize].holds {
             let pool = &mut self.pools[hold.pool as usize];
             if setup_end > now {
                 pool.book_setup(hold, now, setup_end);
             }
-            if let Some(unit) = hold.member().filter(|_| pool.wears_by(Cause::BusyTime)) {
+            if let Some(unit) = hold.member().filter(|_| pool.wears) {
                 pool.members[unit].condition.set_working(true, now);
                 self.chores.push_back(Chore::Tend(hold.pool, hold.member));
             }
@@ -170,12 +188,15 @@ impl Engine {
             return;
         };
         annex.is_working = false;
+        if annex.setup <= now && !self.has_aftermath {
+            return;
+        }
         for hold in &self.jobs[slot as usize].holds {
             let pool = &mut self.pools[hold.pool as usize];
             if annex.setup > now {
                 pool.break_off_setup(hold, now, annex.setup);
             }
-            if let Some(unit) = hold.member().filter(|_| pool.wears_by(Cause::BusyTime)) {
+            if let Some(unit) = hold.member().filter(|_| pool.wears) {
                 pool.members[unit].condition.set_working(false, now);
             }
         }

@@ -37,7 +37,8 @@ pub(crate) struct Condition {
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Wear {
     pub(crate) times_due: u64,
-    tasks_left: f64,
+    /// Only for an outage by count.
+    tasks_left: Option<f64>,
     /// The time at work at which it falls due, unless it has or never will.
     worn_at: Option<Time>,
     /// Whether an event is pending that looks whether it has.
@@ -107,7 +108,7 @@ impl PoolState {
                 (self.spell(key, outage, unit, number), &mut self.members[unit].condition);
             let (worked, work) = (condition.worked(now), Span::of(draw.max(0.0)));
             let wear = &mut condition.wear[outage];
-            wear.tasks_left = draw;
+            wear.tasks_left = (cause == Cause::Count).then_some(draw);
             wear.worn_at =
                 (cause == Cause::BusyTime && !work.outlasts_clock(worked)).then(|| work.after(worked));
         }
@@ -123,15 +124,17 @@ impl PoolState {
 
     /// Notes that a unit has started so many tasks.
     pub(crate) fn count_tasks(&mut self, key: Key, unit: usize, tasks: usize, now: Time) {
-        for outage in 0..self.outages.len() {
-            if self.outages[outage].plan.cause == Cause::Count {
-                let wear = &mut self.members[unit].condition.wear[outage];
-                wear.tasks_left -= tasks as f64;
-                if wear.tasks_left <= 0.0 {
-                    let number = 2 * (wear.times_due + 1);
-                    self.fall_due(outage, unit, now);
-                    self.renew(key, outage, unit, number, now);
-                }
+        let mut is_due = false;
+        for left in self.members[unit].condition.wear.iter_mut().filter_map(|wear| wear.tasks_left.as_mut()) {
+            *left -= tasks as f64;
+            is_due |= *left <= 0.0;
+        }
+        for outage in 0..if is_due { self.outages.len() } else { 0 } {
+            let wear = &self.members[unit].condition.wear[outage];
+            if wear.tasks_left.is_some_and(|left| left <= 0.0) {
+                let number = wear.times_due.wrapping_add(1).wrapping_mul(2);
+                self.fall_due(outage, unit, now);
+                self.renew(key, outage, unit, number, now);
             }
         }
     }

@@ -123,7 +123,27 @@ impl Narrator<'_> {
 
 impl Engine {
     /// Ends a task, after its last rule has planned its successors.
+    #[inline]
     pub(crate) fn leave(&mut self, slot: Slot, outcome: TaskOutcome, now: Time) {
+        if outcome == TaskOutcome::Completed {
+            self.complete(slot, now)
+        } else {
+            self.leave_early(slot, outcome, now)
+        }
+    }
+
+    #[inline(never)]
+    fn complete(&mut self, slot: Slot, now: Time) {
+        self.depart(slot, TaskOutcome::Completed, now);
+    }
+
+    #[inline(never)]
+    fn leave_early(&mut self, slot: Slot, outcome: TaskOutcome, now: Time) {
+        self.depart(slot, outcome, now);
+    }
+
+    #[inline(always)]
+    fn depart(&mut self, slot: Slot, outcome: TaskOutcome, now: Time) {
         if self.journal.is_some() {
             self.write_up(slot, outcome, now);
         }
@@ -131,7 +151,7 @@ impl Engine {
         if was_running {
             self.untrack(slot);
         } else {
-            self.cease_to_wait(slot, now);
+            self.leave_queue(slot, now);
         }
         if self.has_annex(slot) {
             self.leave_annex(slot, outcome == TaskOutcome::Completed, now);
@@ -145,7 +165,7 @@ impl Engine {
             TaskOutcome::Aborted => station.figures.counts.aborted += 1,
             _ => {
                 station.figures.counts.completed += 1;
-                station.figures.cycle_time.observe((now - job.planned).as_f64());
+                station.figures.cycle_time.observe(now.since(job.planned).as_f64());
             }
         }
         if self.has_joins {
@@ -167,6 +187,11 @@ impl Engine {
         }
     }
 
+    #[inline(never)]
+    fn leave_queue(&mut self, slot: Slot, now: Time) {
+        self.cease_to_wait(slot, now);
+    }
+
     /// The cases whose data it has taken from stores end with it, unless its rule has let them go on.
     #[inline(never)]
     fn leave_annex(&mut self, slot: Slot, completed: bool, now: Time) {
@@ -177,6 +202,9 @@ impl Engine {
         self.update_file(self.annex(slot).file, |file| {
             (file.is_finished, file.waited) = (file.is_finished || finishes, file.waited + waited);
         });
+        if self.annex(slot).items.is_empty() {
+            return;
+        }
         for (_, item) in std::mem::take(&mut self.annexes[slot as usize].items) {
             self.update_file(item.file, |file| {
                 file.stored -= 1;

@@ -13,10 +13,10 @@ const TASKS: u64 = 1 << 32;
 impl Request {
     #[inline]
     fn position(&self, engine: &Engine, activity: u32) -> Option<u32> {
-        self.station.or(engine.homes[activity as usize])
+        self.station.or_else(|| engine.homes[activity as usize])
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn station<'a>(&self, engine: &'a Engine, activity: u32) -> Option<&'a StationState> {
         let station = engine.stations.get(self.position(engine, activity)? as usize);
         station.filter(|station| station.activity == activity)
@@ -24,8 +24,21 @@ impl Request {
 
     /// Whatever frees units or removes the task ahead asks for an allocation itself, so a task that joins
     /// the back of a queue need not, unless it needs a deadline.
-    #[inline]
+    #[inline(always)]
     pub(super) fn review_at(&self, engine: &Engine, station: &StationState) -> Review {
+        if !station.is_bare || self.terms.patience.is_some() {
+            return self.review_with_options(engine, station);
+        }
+        let needs_a_unit = || self.carried.is_empty() && self.terms.units.is_empty();
+        let is_full =
+            |pool: u32| engine.pools[pool as usize].free == 0 && !engine.is_entangled && needs_a_unit();
+        let is_hidden = station.hides(&self.terms)
+            || (station.dispatches && station.waiting > 0 && station.sole_pool.is_some_and(is_full));
+        Review { allocation: !is_hidden, overflow: false }
+    }
+
+    #[inline(never)]
+    fn review_with_options(&self, engine: &Engine, station: &StationState) -> Review {
         let has_deadline = station.patience.is_some() || self.terms.patience.is_some();
         let may_be_hopeless = matches!(self.origin, Origin::Case(case) | Origin::Beside(case, _) if station.branches.is_some() && engine.branches.is_lost(case));
         Review {
@@ -35,7 +48,7 @@ impl Request {
     }
 
     /// Fixes the station and what follows, before any change of the step reaches the queues.
-    #[inline]
+    #[inline(never)]
     pub(super) fn prepare(&mut self, engine: &mut Engine, activity: u32) {
         self.station = self.position(engine, activity);
         self.review = self.review_at(engine, &engine.stations[self.station.unwrap_or_default() as usize]);
@@ -44,7 +57,21 @@ impl Request {
         }
     }
 
-    #[inline]
+    /// What follows the plan, if it is plain that nothing is wrong with it.
+    #[inline(never)]
+    pub(super) fn plainly_valid(&self, engine: &Engine, activity: u32) -> Option<Review> {
+        let station = self.station(engine, activity).filter(|station| station.is_bare)?;
+        let is_plain = !self.terms.is_special()
+            && self.terms.patience.is_none()
+            && self.branches.is_none()
+            && self.carried.is_empty()
+            && self.mistake.is_none()
+            && engine.jobs.len() - engine.free_slots.len() < engine.task_limit
+            && !matches!(self.origin, Origin::Case(case) if engine.has_closed(case));
+        is_plain.then(|| self.review_at(engine, station))
+    }
+
+    #[inline(never)]
     pub(super) fn check<'a>(
         &'a self,
         engine: &Engine,
@@ -237,9 +264,12 @@ impl Engine {
     /// Refuses a case that has closed. That can be told only where all cases have data.
     #[inline]
     pub(crate) fn check_open(&self, case: u64) -> Result<(), Error> {
-        let has_closed =
-            self.cases_with_data == self.cases && case <= self.cases && self.file_of_case(case).is_none();
-        if has_closed { Err(closed(self, case)) } else { Ok(()) }
+        if self.has_closed(case) { Err(closed(self, case)) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn has_closed(&self, case: u64) -> bool {
+        self.cases_with_data == self.cases && case <= self.cases && self.file_of_case(case).is_none()
     }
 }
 

@@ -49,7 +49,14 @@ impl<M: HasActivity<A>, A: Activity, Before: 'static, Carried: TypeList> Effects
 
     #[inline(always)]
     fn check<'a>(&'a self, world: &'a World<M>, audit: &mut Audit<'a, '_>) -> Result<(), Error> {
-        self.request.check(M::engine(&world.parts), (M::POSITION, A::type_name), world, audit)
+        let engine = M::engine(&world.parts);
+        match self.request.plainly_valid(engine, M::POSITION) {
+            Some(review) => {
+                review.count(audit);
+                Ok(())
+            }
+            None => self.request.check(engine, (M::POSITION, A::type_name), world, audit),
+        }
     }
 
     // The queues are still as they were before the step, since they only change in `commit`.

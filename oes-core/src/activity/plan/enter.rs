@@ -14,16 +14,28 @@ impl Engine {
             Origin::Case(case) | Origin::Beside(case, _) => case,
             Origin::After(parent, _) => self.job(parent).case,
         };
+        if self.has_joins || self.has_doors || !request.carried.is_empty() {
+            return self.plan_attached(request, station, case, now);
+        }
+        let slot = self.new_job(station, case);
+        self.jobs[slot as usize].terms.adopt(&mut request.terms);
+        if let Origin::After(parent, _) = request.origin {
+            self.jobs[parent as usize].continued = true;
+        }
+        self.arrive(slot, request, true, now);
+        slot
+    }
+
+    /// As `plan`, where the task may be a join's, carry units or block its predecessor.
+    #[inline(never)]
+    fn plan_attached(&mut self, request: &mut Request, station: u32, case: u64, now: Time) -> Slot {
         let (slot, is_complete) = match self.stations[station as usize].branches {
             None => (self.new_job(station, case), true),
             Some(branches) => {
                 self.join(station, case, request.source(self), request.branches.unwrap_or(branches))
             }
         };
-        if !self.case_types.is_empty() {
-            self.add_to_case(slot, request.origin);
-        }
-        self.jobs[slot as usize].terms = std::mem::take(&mut request.terms);
+        self.jobs[slot as usize].terms.adopt(&mut request.terms);
         if let Origin::After(parent, outcome) = request.origin {
             request.carried.iter().for_each(|&(from, to)| self.carry(parent, from, slot, to, now));
             let blocks = outcome == TaskOutcome::Completed && self.stations[station as usize].blocking;
@@ -35,23 +47,28 @@ impl Engine {
                 self.jobs[slot as usize].blocks = Some(parent);
             }
         }
-        if is_complete {
-            self.begin_to_wait(slot, now);
-            if let Some(file) = self.annex(slot).file.and_then(|id| self.file_mut(id)) {
-                self.jobs[slot as usize].number = file.next_stream();
-            }
-        }
+        self.arrive(slot, request, is_complete, now);
         if self.has_joins {
             self.inherit_past_join(slot, request.origin);
             self.arriving.clear();
-            self.branches.enter(
-                case,
-                station,
-                is_complete,
-                matches!(request.origin, Origin::Case(_) | Origin::Beside(..)),
-            );
+            self.branches.enter(case, station, is_complete, request.origin);
         }
         slot
+    }
+
+    /// Puts a task in its queue unless it waits for branches, and on its case's file.
+    #[inline(always)]
+    fn arrive(&mut self, slot: Slot, request: &Request, is_complete: bool, now: Time) {
+        if is_complete {
+            self.begin_to_wait(slot, now);
+            // Otherwise it is behind tasks that cannot start, and whatever changes that gives the alert.
+            if request.review.allocation {
+                self.alert_queue(request.station.unwrap_or_default());
+            }
+        }
+        if !self.case_types.is_empty() {
+            self.add_to_case(slot, request.origin, is_complete);
+        }
     }
 
     fn inherit_past_join(&mut self, slot: Slot, origin: Origin) {
@@ -71,17 +88,22 @@ impl Engine {
         }
     }
 
-    fn add_to_case(&mut self, slot: Slot, origin: Origin) {
+    #[inline(never)]
+    fn add_to_case(&mut self, slot: Slot, origin: Origin, is_complete: bool) {
         let id = match origin {
             Origin::After(parent, _) => self.annex(parent).file,
             Origin::NewCase => None,
             _ => self.file_of_case(self.job(slot).case),
         };
         let is_new = std::mem::replace(&mut self.annex_mut(slot).file, id).is_none();
-        self.update_file(id, |file| {
-            file.tasks.extend(is_new.then_some(slot));
-            file.suspended = file.suspended.saturating_sub(matches!(origin, Origin::Case(_)).into());
-        });
+        let Some(file) = id.and_then(|id| self.file_mut(id)) else { return };
+        if is_new {
+            file.tasks.push(slot);
+        }
+        file.suspended = file.suspended.saturating_sub(matches!(origin, Origin::Case(_)).into());
+        if is_complete {
+            self.jobs[slot as usize].number = file.next_stream();
+        }
     }
 
     fn carry(&mut self, parent: Slot, from: u8, heir: Slot, role: u8, now: Time) {

@@ -14,26 +14,33 @@ use super::engine::{Engine, Slot, Stage};
 use crate::time::Time;
 
 impl Engine {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn begin_to_wait(&mut self, slot: Slot, now: Time) {
         let job = &mut self.jobs[slot as usize];
         let station = &mut self.stations[job.station as usize];
-        (job.stage, job.planned, job.at_door) = (Stage::Waiting, now, station.blocking);
+        (job.stage, job.planned, job.at_door) = (Stage::Waiting, now, !station.is_bare && station.blocking);
         (job.order, job.number) = (self.planned, station.planned);
         (self.planned, self.fruitless_changes) = (self.planned + 1, 0);
         self.opening.get_or_insert(now);
         station.planned += 1;
         station.figures.counts.planned += 1;
-        if job.terms.patience.is_some() || station.patience.is_some() {
+        let is_bare = station.is_bare && job.terms.patience.is_none() && job.terms.extras.is_none();
+        station.enqueue(&mut self.jobs, slot, now);
+        if !is_bare || self.journal.is_some() {
+            self.note_terms(slot);
+        }
+    }
+
+    #[inline(never)]
+    fn note_terms(&mut self, slot: Slot) {
+        let job = &self.jobs[slot as usize];
+        if job.terms.patience.is_some() || self.stations[job.station as usize].patience.is_some() {
             self.fresh.push((slot, job.order));
         }
         if let Some(journal) = &mut self.journal {
             journal.open(job.order);
         }
-        let position = job.station;
-        station.enqueue(&mut self.jobs, slot, now);
-        self.alert_queue(position);
-        if self.stations[position as usize].elaborate > 0 {
+        if self.station_of(slot).elaborate > 0 {
             self.note_demands(slot);
         }
     }
@@ -48,7 +55,7 @@ impl Engine {
     }
 
     /// Alerts a station whose queue has another order, and those that it can hold back at a strict pool.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn alert_queue(&mut self, position: u32) {
         self.alert(position);
         if !self.stations[position as usize].simple {
@@ -56,11 +63,13 @@ impl Engine {
         }
     }
 
+    #[inline(never)]
     fn alert_rivals(&mut self, position: u32) {
         let strict = self.stations[position as usize].pools().filter(|pool| self.pools[*pool].strict);
         strict.collect::<SmallVec<[_; 4]>>().into_iter().for_each(|pool| self.alert_users(pool as u32));
     }
 
+    #[inline(never)]
     pub(crate) fn let_in(&mut self, slot: Slot, now: Time) {
         let station = &mut self.stations[self.jobs[slot as usize].station as usize];
         if let Some(parent) = station.let_in(&mut self.jobs, slot, now) {
@@ -75,13 +84,16 @@ impl Engine {
         self.unblocked.extend((*count == 0).then_some(slot));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cease_to_wait(&mut self, slot: Slot, now: Time) {
         if self.job(slot).at_door {
             self.let_in(slot, now);
         }
         let position = self.job(slot).station;
-        self.stations[position as usize].dequeue(&mut self.jobs, slot, now);
-        self.alert_queue(position);
+        let station = &mut self.stations[position as usize];
+        station.dequeue(&mut self.jobs, slot, now);
+        if !(station.is_alert && station.simple) {
+            self.alert_queue(position);
+        }
     }
 }

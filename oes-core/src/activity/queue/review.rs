@@ -45,7 +45,7 @@ impl Review {
     }
 }
 
-#[inline(never)]
+#[inline]
 fn ask<M: HasEvent<E>, E: Event>(
     event: E,
     world: &mut World<M>,

@@ -24,12 +24,12 @@ where
 {
     let engine = M::engine(&cx.world().parts);
     let mut begin = Begin { slot, work: Span::ZERO, pace: None, delay: None };
-    if engine.annex(slot).has_begun {
+    if engine.is_paced && engine.annex(slot).has_begun {
         // Under a serial tie policy, an earlier task of its batch has begun the run.
         begin.pace = Some((Time::ZERO, 0.0));
         begin.delay = (engine.annex(slot).speed > 0.0).then(|| Span::of(engine.job(slot).due - cx.now()));
     } else {
-        let first = engine.party(&slot)[0];
+        let first = if engine.is_paced { engine.party(&slot)[0] } else { slot };
         let (task, stream) = (task_in(cx.world(), first, None), stream_of(cx, first, Draws::Duration));
         begin.work = match const { R::HAS_DURATION } {
             true => Span::of(R::duration(task, &stream)),
@@ -61,6 +61,7 @@ struct Begin {
 }
 
 impl Begin {
+    #[inline(never)]
     fn paced(mut self, engine: &Engine, setup: Span) -> Self {
         let setup = setup.get().unwrap_or_else(|why| {
             let message = format!("{} cannot start: its set-up time {why}", engine.task_name(self.slot));
@@ -107,7 +108,7 @@ impl<M: HasActivities> Effects<M> for Begin {
 
 impl Engine {
     /// Gives a waiting task its units.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn start(&mut self, slot: Slot, holds: &[Hold], now: Time) {
         self.cease_to_wait(slot, now);
         let job = &mut self.jobs[slot as usize];
@@ -120,11 +121,13 @@ impl Engine {
             job.holds.push(*hold);
         }
         if job.started.is_none() {
-            let waited = now - job.planned;
+            let waited = now.since(job.planned);
             job.started = Some(now);
             station.figures.counts.started += 1;
             station.figures.waiting_time.observe(waited.as_f64());
-            self.update_file(self.annex(slot).file, |file| file.waited = file.waited + waited);
+            if let Some(annex) = self.annexes.get(slot as usize) {
+                self.update_file(annex.file, |file| file.waited = file.waited + waited);
+            }
         }
         self.track(slot);
     }

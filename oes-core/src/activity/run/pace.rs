@@ -13,13 +13,16 @@ fn scaled(time: Time, factor: f64) -> Time {
 
 /// How long a set-up and work take, unless they stand still. It is `Time::MAX` if that is past the clock's range.
 pub(super) fn time_for(setup: Time, work: Time, speed: f64) -> Option<Time> {
-    (speed > 0.0).then(|| setup + scaled(work, speed.recip()))
+    (speed > 0.0).then(|| setup + if speed == 1.0 { work } else { scaled(work, speed.recip()) })
 }
 
 impl Engine {
     /// That of the slowest individual that has a speed, or 0 if a unit that pauses its work is off duty.
     pub(crate) fn speed_of(&self, slot: Slot) -> f64 {
-        self.speed_on(self.party(&slot).iter().flat_map(|member| &self.job(*member).holds))
+        match self.batch_of(slot) {
+            None => self.speed_on(self.job(slot).holds.iter()),
+            Some(tasks) => self.speed_on(tasks.iter().flat_map(|member| &self.job(*member).holds)),
+        }
     }
 
     pub(crate) fn is_paused_by_duty(&self, slot: Slot) -> bool {
@@ -71,18 +74,28 @@ impl Engine {
             (job.duration, job.due) = (work, work);
             for hold in &job.holds {
                 let tasks = if hold.carried { 1 } else { count };
-                hold.member()
-                    .inspect(|unit| self.pools[hold.pool as usize].count_tasks(self.key, *unit, tasks, now));
+                let pool = &mut self.pools[hold.pool as usize];
+                if let Some(unit) = hold.member().filter(|_| pool.counts_tasks) {
+                    pool.count_tasks(self.key, unit, tasks, now);
+                }
             }
             let annex = self.annex_mut(slot);
             (annex.setup, annex.speed, annex.has_begun) = (setup, 0.0, true);
-            self.proceed(slot, speed, now);
+            if let Some(time) = time_for(setup, work, speed) {
+                self.proceed_until(slot, speed, now + time, now);
+            }
         }
     }
 
     /// Lets a halted task go on at this speed.
     pub(crate) fn proceed(&mut self, slot: Slot, speed: f64, now: Time) {
-        let Some(end) = self.end_at_speed(slot, speed, now) else { return };
+        if let Some(end) = self.end_at_speed(slot, speed, now) {
+            self.proceed_until(slot, speed, end, now);
+        }
+    }
+
+    #[inline(always)]
+    fn proceed_until(&mut self, slot: Slot, speed: f64, end: Time, now: Time) {
         let annex = self.annex_mut(slot);
         (annex.setup, annex.speed) = (now + annex.setup, speed);
         self.jobs[slot as usize].due = end;

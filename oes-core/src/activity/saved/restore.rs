@@ -103,6 +103,8 @@ impl Engine {
                 Stage::Waiting => station.enqueue(&mut self.jobs, slot, Time::ZERO),
                 Stage::Running => {
                     station.running += 1;
+                    let job = &mut self.jobs[slot as usize];
+                    job.irregular = !job.terms.units.is_empty() || job.holds.iter().any(|hold| hold.carried);
                     self.track(slot);
                 }
                 Stage::Blocked => self.set_blocked(slot, true, Time::ZERO),

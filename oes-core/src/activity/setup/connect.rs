@@ -63,6 +63,7 @@ impl Engine {
                 .zip(0..)
                 .filter(|(object, _)| *object != RawId::NONE)
                 .gather();
+            (pool.wears, pool.counts_tasks) = (pool.wears_by(Cause::BusyTime), pool.wears_by(Cause::Count));
             pool.has_speeds = pool.members.iter().any(|member| member.condition.speed.is_some());
             // Units of any pool can be carried to a station that allows preemption.
             if pool.interrupts || self.has_preemption {
@@ -89,6 +90,19 @@ impl Engine {
             (station.may_preempt, station.feasible, station.simple) = (may_preempt, feasible, simple);
             (station.asks_fit, station.elaborate) =
                 (asks_fit, (station.overtakes() || !station.demands.is_empty()).into());
+            station.keeps_order =
+                !(station.lifo || station.blocking || station.overtakes() || station.quorum.is_some());
+            station.is_bare = simple
+                && feasible
+                && station.demands.is_empty()
+                && (station.branches, station.room, &station.patience) == (None, None, &None);
+            let takes_one = simple && station.batch.is_none() && station.demands.is_empty();
+            station.sole_pool = match &*station.roles {
+                [role] if takes_one && role.units == 1.into() => Some(role.pools[0]),
+                _ => None,
+            };
+            let pool = station.sole_pool.map(|pool| &self.pools[pool as usize]);
+            station.owns_pool = pool.is_some_and(|pool| pool.users.len() == 1 && !pool.is_tended());
         }
         self.has_doors = self.stations.iter().any(|station| station.blocking);
         self.has_joins = self.stations.iter().any(|station| station.branches.is_some());
@@ -96,7 +110,10 @@ impl Engine {
         self.has_alarms = self.stations.iter().any(|station| station.longest_wait.is_some());
         self.has_aftermath = self.has_alarms
             || !self.stocks.is_empty()
-            || self.pools.iter().any(|pool| pool.strict || pool.wears_by(Cause::BusyTime));
+            || self.pools.iter().any(|pool| pool.strict || pool.wears);
+        self.evicts = self.has_interrupts || self.has_preemption;
+        self.is_entangled = self.has_aftermath || self.has_doors || self.evicts;
+        self.asks_rules = self.stations.iter().any(|station| station.dispatches || station.asks_fit);
         self.is_paced = lists.activities.iter().any(|activity| activity.has_setup)
             || self.stations.iter().any(|station| station.batch.is_some())
             || self.pools.iter().any(|pool| pool.pauses || pool.has_speeds || pool.is_tended());

@@ -63,7 +63,10 @@ impl<'a> Waits<'a> {
         let station = self.engine.station_of(slot);
         let reserver =
             || self.wanted_pools(slot).into_iter().find_map(|pool| self.engine.reserver(pool, slot));
-        station.head().filter(|head| *head != slot && !station.overtakes()).or_else(reserver)
+        station
+            .head()
+            .filter(|head| *head != slot && station.is_barred_by(self.engine.job(*head)))
+            .or_else(reserver)
     }
 
     /// The demands that the stocks' levels do not meet. For a blocked task, its puts.

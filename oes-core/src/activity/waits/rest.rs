@@ -24,7 +24,8 @@ impl Engine {
     fn is_at_rest(&self, now: Time, judge: TimedJudge<'_>) -> Result<bool, Error> {
         if self.fruitless_changes < FRUITLESS_CHANGES {
             let may_start = |station: &StationState| {
-                let considered = if station.overtakes() { usize::MAX } else { 1 };
+                let is_barred = station.head().is_some_and(|head| station.is_barred_by(self.job(head)));
+                let considered = if is_barred { 1 } else { usize::MAX };
                 station.queue(&self.jobs).take(considered).any(|slot| self.may_yet_start(slot, now, judge))
             };
             if self.stations.iter().any(may_start) || self.pools.iter().any(|pool| self.may_yet_go_on(pool)) {

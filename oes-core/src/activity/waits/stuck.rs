@@ -51,8 +51,10 @@ impl Waits<'_> {
         };
         let (mut stuck, mut is_barred) = (Vec::new(), false);
         for slot in station.queue(&engine.jobs).filter(|slot| !engine.job(*slot).impatient) {
-            is_barred = is_short(slot) || (is_barred && !station.overtakes());
-            stuck.extend(is_barred.then_some(slot));
+            if is_barred || is_short(slot) {
+                stuck.push(slot);
+                is_barred |= station.is_barred_by(engine.job(slot));
+            }
         }
         if stuck.len() == station.waiting as usize && Some(station.inside()) >= station.room {
             stuck.extend(station.queue(&engine.jobs).filter_map(|slot| engine.job(slot).blocks));

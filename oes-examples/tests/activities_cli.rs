@@ -71,7 +71,7 @@ fn diagrams_show_stocks_and_stations() {
     let (_, tank, _) = outcome("gas-station diagram --format mermaid", "");
     assert!(["stock of up to 200", "takes", "puts"].iter().all(|text| tank.contains(text)), "{tank}");
     let (_, shop, _) = outcome("job-shop diagram --format mermaid", "");
-    assert!(shop.contains("station5") && shop.contains("servers: 4"), "{shop}");
+    assert!(shop.contains("station5") && shop.contains("station3<br>servers#58; 4"), "{shop}");
 }
 
 #[test]

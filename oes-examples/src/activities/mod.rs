@@ -1,6 +1,7 @@
 //! Activity networks.
 
 pub mod assembly;
+pub mod fab;
 pub mod gas_station;
 pub mod job_shop;
 pub mod load_haul_dump;
@@ -25,4 +26,5 @@ pub(crate) fn visit(visitor: &mut impl Visitor) {
     visitor.model::<job_shop::JobShop>("Jobs with routes through five stations, under a dispatch rule");
     visitor.model::<gas_station::GasStation>("Cars that wait at a pump for fuel from a tank");
     visitor.model::<assembly::Assembly>("Two kanban loops that feed one bench");
+    visitor.model::<fab::Fab>("A wafer fab from tables in the format of SMT2020");
 }

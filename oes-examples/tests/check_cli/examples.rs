@@ -61,6 +61,18 @@ const SCENARIOS: &[(&str, &str)] = &[
         "interarrival=SHORT \
          stations=[{service='SHORT',buffer=1},{service='SHORT',buffer=0},{service='SHORT',buffer=1}]",
     ),
+    (
+        "treatment-centre",
+        "arrivals=1e9 triage_time=1e-9 registration_time=2e-9 stabilisation_time=SHORT examination_time=1e-9",
+    ),
+    ("job-shop", "interarrival=SHORT job_types=[[1,[[1,0],[2,0]]],[1,[[2,0],[1,0]]]] machines=[2,1]"),
+    (
+        "gas-station",
+        "interarrival=SHORT litres=uniform_int(2,8) tank=20 threshold=9 check_interval=2 truck_time=4",
+    ),
+    ("assembly", "making_times=['SHORT','SHORT'] assembly_time=SHORT"),
+    // The lots of a batch start and end together.
+    ("fab", "rule=cr"),
     ("storage-network", "interarrival=SHORT cpu=uniform_int(0,1) disk1=SHORT disk2=SHORT"),
     ("car-wash-actors", "interarrival=SHORT wash=uniform_int(0,9)"),
     ("stuck-at-fault", "period=1e-9 mean_time=2e-9"),

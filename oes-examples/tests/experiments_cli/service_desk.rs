@@ -118,3 +118,17 @@ fn a_checkpoint_that_holds_its_jobs_as_floats_runs_on() {
         assert_eq!(restored, desk.output("service-desk run --set jobs=jobs.csv"));
     }
 }
+
+#[test]
+fn a_changed_data_folder_is_refused() {
+    let (desk, study) =
+        (Desk::new(), "fab experiment --set data=tables --until 100 --replications 2 --out out");
+    fs::create_dir(desk.path("tables")).unwrap();
+    let small = concat!(env!("CARGO_MANIFEST_DIR"), "/src/activities/fab/small");
+    for entry in fs::read_dir(small).unwrap().map(Result::unwrap) {
+        fs::copy(entry.path(), desk.path("tables").join(entry.file_name())).unwrap();
+    }
+    assert_eq!(desk.output(study), desk.output(study));
+    fs::write(desk.path("tables/setupgrp.txt"), "SETUP\tMINRUN\nboron\t9\n").unwrap();
+    desk.refused(study, &["out belongs to another experiment", "`data`"]);
+}

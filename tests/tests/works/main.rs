@@ -4,6 +4,7 @@ mod batches;
 mod cases;
 mod control;
 mod examples;
+mod fab;
 mod short_forms;
 mod stocks;
 mod works;

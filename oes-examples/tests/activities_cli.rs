@@ -86,6 +86,7 @@ fn mistakes_are_named() {
         ),
         ("service-desk run --set shifts=[{from=3,servers=1},{from=1,servers=0}]", "", 2, "list them by time"),
         ("production-line run --set stations=[]", "", 2, "no processing node"),
+        ("job-shop run --set machines=[]", "", 2, "`machines` does not"),
         ("mm1 log", "", 2, "has no activities"),
     ] {
         let (status, _, error) = outcome(line, jobs);

@@ -32,7 +32,7 @@ fn usage<M: Model>(params: M::Params, logs: bool) -> (usize, isize) {
     )
 }
 
-/// Forty tokens are under way in its delay.
+/// Five tokens are under way in its delay.
 #[derive(Model, Clone, Serialize, Deserialize)]
 #[oes(network)]
 struct Chain;
@@ -42,7 +42,7 @@ impl Wiring for Chain {
         let ticks = net.add("clock", (), discrete_clock(1));
         let first = net.add("first", ticks, map(|()| (0_u64, 0.5)));
         let last = (1..10).fold(first, |wire, k| net.add(&format!("map{k}"), wire, map(|(n, x)| (n + 1, x))));
-        let delayed = net.add("delay", last, time_delay(40.5));
+        let delayed = net.add("delay", last, time_delay(4.5));
         net.add("count", delayed, counter());
         Ok(())
     }

@@ -120,7 +120,20 @@ impl Plant {
                 _ if stations.len() > MOST_STATIONS_DRAWN => {
                     node.lines.push(format!("{} stations", stations.len()))
                 }
-                _ => node.shape = Shape::Component(self.routing(&format!("{}/", node.id), stations)),
+                _ if node.changes.is_empty() => {
+                    node.shape = Shape::Component(self.routing(&format!("{}/", node.id), stations))
+                }
+                // A box cannot show what the rules change, so it stands beside the activity.
+                _ => {
+                    node.lines.push(format!("{} stations", stations.len()));
+                    let inside = Shape::Component(self.routing(&format!("{}/", node.id), stations));
+                    graph.nodes.push(Node::new(
+                        scope,
+                        &format!("Stations of {activity}"),
+                        inside,
+                        Vec::new(),
+                    ));
+                }
             }
         }
         for (name, lines) in &self.stocks {

@@ -74,6 +74,9 @@ impl ActivityRules<JobShop> for Operation {
 impl Setup for JobShop {
     fn setup(init: &mut Init<Self>) -> Result<Self, Error> {
         let ShopParams { machines, job_types, rule, .. } = init.params().clone();
+        if job_types.iter().flat_map(|own| &own.1).any(|step| !(1..=machines.len()).contains(&step.0)) {
+            return Err(Error::input("a route in `job_types` has a station that `machines` does not"));
+        }
         for (number, machines) in (1..).zip(machines) {
             init.station::<Operation>(format!("station{number}")).order(rule).servers(machines);
         }

@@ -63,9 +63,12 @@ const SCENARIOS: &[(&str, &str)] = &[
     ),
     (
         "treatment-centre",
-        "arrivals=1e9 triage_time=1e-9 registration_time=2e-9 stabilisation_time=SHORT examination_time=1e-9",
+        "arrivals={rates=[{from=0,rate=5e8}]} triage_time=1e-9 registration_time=SHORT triage_bays=3",
     ),
-    ("job-shop", "interarrival=SHORT job_types=[[1,[[1,0],[2,0]]],[1,[[2,0],[1,0]]]] machines=[2,1]"),
+    (
+        "job-shop",
+        "interarrival=2e-9 job_types=[[1,[[1,2e-9],[2,2e-9]]],[1,[[2,2e-9],[1,3e-9]]]] machines=[2,1]",
+    ),
     (
         "gas-station",
         "interarrival=SHORT litres=uniform_int(2,8) tank=20 threshold=9 check_interval=2 truck_time=4",

@@ -143,6 +143,9 @@ fn a_bad_table_is_refused_with_its_file_line_and_cause() {
             "stnfam\tLathe",
             "attach.txt, line 6, column 4: `RESNAME` is `Lathe`",
         ),
+        ("route_a.txt", "yes\t11", "yes\t12", "line 5, column 13: `FORSTEP` names a step of another family"),
+        ("attach.txt", "2500", "10\tday", "line 8, column 6: `FOAUNITS` is a time"),
+        ("tool.txt.1l", "rule_LSSU", "rule_lssu", "line 7, column 9: `RULE` is `rule_lssu`"),
         ("part.txt", "route_b", "route_c", "route_c.txt: cannot be read"),
     ] {
         let folder = folder(|name, text| if name == file { text.replacen(from, to, 1) } else { text });

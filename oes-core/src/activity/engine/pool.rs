@@ -267,7 +267,7 @@ impl PoolState {
 
     /// How many units a shift of this size has, broken ones included.
     fn staffed(&self, size: u32) -> u32 {
-        (i64::from(size) + self.added).clamp(0, self.limit.into()) as u32
+        self.added.saturating_add(size.into()).clamp(0, self.limit.into()) as u32
     }
 
     fn update_duty(&mut self, unit: usize, now: Time) {

@@ -152,7 +152,10 @@ impl ActivityRules<Fab> for Operation {
         match (keeps_runs || seeks_setup).then(|| &cx[id]).filter(|tool| tool.setup != setup) {
             _ if task.tool.is_some_and(|own| own != id) => Fit::No,
             Some(tool) if tool.run_left > 0 => Fit::No,
-            Some(tool) if seeks_setup => Fit::Cost(plant.setup_time(tool.setup, &plant.steps[task.step])),
+            Some(tool) if seeks_setup => match plant.setup_time(tool.setup, &plant.steps[task.step]) {
+                0.0 => Fit::Best,
+                time => Fit::Cost(time),
+            },
             _ => Fit::Best,
         }
     }
@@ -217,13 +220,16 @@ impl Setup for Fab {
     fn setup(init: &mut Init<Self>) -> Result<Self, Error> {
         let (plant, initial_lots) = read::plant(init.params().data.as_ref().map(DataFile::path))?;
         let mut stations = Vec::new();
-        for family in &plant.families {
+        for (position, family) in plant.families.iter().enumerate() {
             let tools = init.individuals(&family.name, vec![Tool::default(); family.tools]);
             let tools = family.outages.iter().cloned().fold(tools, |tools, outage| tools.outage(outage));
             let tools = tools.places(family.places).id();
             let station =
                 init.station::<Operation>(format!("{}.lots", family.name)).uses(Operation::TOOL, tools);
-            stations.push(if family.batches { station.batch(1) } else { station }.id());
+            stations.push(station.id());
+            if let Some((least, most)) = plant.batch_sizes(position) {
+                station.batch(least..=most);
+            }
         }
         let kinds = plant.orders.iter().map(|order| order.kind.clone());
         init.cases::<Lot>().classes(kinds.clone());

@@ -26,7 +26,6 @@ pub(super) struct Family {
     pub(super) name: String,
     pub(super) tools: usize,
     pub(super) places: u32,
-    pub(super) batches: bool,
     pub(super) outages: Vec<Outage>,
 }
 
@@ -88,6 +87,12 @@ pub(super) struct Order {
 }
 
 impl Plant {
+    /// The least and the most lots in any batch of a family, if it has batches.
+    pub(super) fn batch_sizes(&self, family: usize) -> Option<(u32, u32)> {
+        let sizes = self.steps.iter().filter(|step| step.family == family).filter_map(|step| step.batch);
+        sizes.reduce(|all, own| (all.0.min(own.0), all.1.max(own.1)))
+    }
+
     /// How long a tool that has this set-up needs before a step.
     #[inline]
     pub(super) fn setup_time(&self, present: u32, step: &Step) -> f64 {

@@ -6,7 +6,7 @@ use oes_core::activity::Outage;
 use oes_core::prelude::*;
 
 use super::plant::{Changeover, Family, Order, Outlook, Plant, Spread, Step};
-use super::tables::{Index, Read, Row, Sheet};
+use super::tables::{Index, Read, Row, Sheet, UNITS};
 
 /// In every lot.
 const WAFERS: u32 = 25;
@@ -47,6 +47,11 @@ pub(super) fn plant(folder: Option<&Path>) -> Read<(Plant, Vec<InitialLot>)> {
         if steps.len() == first {
             return route.refuse("STEP", "needs at least one row");
         }
+        for (row, step) in route.rows().zip(&steps[first..]) {
+            if step.keeps_tool_for.is_some_and(|later| steps[later].family != step.family) {
+                return row.refuse("FORSTEP", "names a step of another family, which cannot use this tool");
+            }
+        }
         add_up_work(&mut steps[first..]);
         routes.push((first, route.rows().len() as u32));
     }
@@ -77,8 +82,7 @@ fn families(sheet: &Sheet) -> Read<Vec<Family>> {
             return row.refuse("STNQTY", format_args!("makes more than {MOST_TOOLS} tools in all"));
         }
         let places = if row.has("STNCAP") { row.whole("STNCAP", 1, 100)? } else { 1 };
-        let (name, batches) = (row.name("STNFAM")?.to_owned(), row.has("BATCHCRITF"));
-        families.push(Family { name, tools, places, batches, outages: Vec::new() });
+        families.push(Family { name: row.name("STNFAM")?.to_owned(), tools, places, outages: Vec::new() });
     }
     if families.is_empty() { sheet.refuse("STNFAM", "needs at least one row") } else { Ok(families) }
 }
@@ -98,6 +102,7 @@ fn outage(attachment: Row<'_>, [failures, plans]: &[Index<'_>; 2]) -> Read<Outag
     let row = plans.find(attachment, "CALNAME", "pmcal.txt")?;
     let by_pieces = row.choice("PMCALTYPE", &["mtbpm_by_cal", "mtbpm_by_pieces"])? == 1;
     let amount = |row: Row<'_>, column, unit| match by_pieces {
+        true if UNITS.contains(&row.text(unit)) => row.refuse(unit, "is a time, but the plan counts wafers"),
         true => row.number(column, 1e12).map(|wafers| wafers / f64::from(WAFERS)),
         false => row.time(column, unit),
     };
@@ -137,8 +142,8 @@ fn step(row: Row<'_>, family: Row<'_>, route: Route, setups: &mut Setups) -> Rea
         return row.refuse("STEP", format_args!("must be {}, as steps count from 1", row.position() + 1));
     }
     let (processing, interval) = processing(row)?;
-    let (setup, keeps_runs) = (setups.position(row.text("SETUP")), family.text("RULE") == "rule_LSSU");
-    let seeks_setup = setup > 0 && family.text("WAKERESRANK") == "wake_LeastSetupTime";
+    let (setup, keeps_runs) = (setups.position(row.text("SETUP")), family.says("RULE", "rule_LSSU")?);
+    let seeks_setup = setup > 0 && family.says("WAKERESRANK", "wake_LeastSetupTime")?;
     let loading = family.time_if_given("LTIME", "LTUNITS")?.unwrap_or(0.0);
     let chance = |column| row.has(column).then(|| Ok(row.number(column, 100.0)? / 100.0)).transpose();
     let dedicates = row.choice("SVESTN", &["yes", "no", ""])? == 0;

@@ -11,6 +11,8 @@ use super::plant::Spread;
 /// No time may be longer, in minutes, so that sums of them stay within the range of the clock.
 const LONGEST: f64 = 1e8;
 
+pub(super) const UNITS: [&str; 4] = ["min", "hr", "day", "sec"];
+
 macro_rules! small_fab {
     ($($name:literal)*) => { [$(($name, include_str!(concat!("small/", $name)))),*] };
 }
@@ -90,6 +92,16 @@ impl<'a> Row<'a> {
         if self.has(column) { Ok(self.text(column)) } else { self.refuse(column, "needs a value") }
     }
 
+    /// Whether the cell has this word, where any other is allowed too.
+    pub(super) fn says(self, column: &str, word: &str) -> Read<bool> {
+        match self.text(column) {
+            text if text != word && text.eq_ignore_ascii_case(word) => {
+                self.refuse(column, format_args!("is `{text}`; write it as `{word}`"))
+            }
+            text => Ok(text == word),
+        }
+    }
+
     /// The position of the cell among these words, of which one may be empty.
     pub(super) fn choice(self, column: &str, words: &[&str]) -> Read<usize> {
         let text = self.text(column);
@@ -121,7 +133,7 @@ impl<'a> Row<'a> {
     /// In minutes.
     pub(super) fn time(self, column: &str, unit: &str) -> Read<f64> {
         self.name(column)?;
-        let minutes = [1.0, 60.0, 1440.0, 1.0 / 60.0][self.choice(unit, &["min", "hr", "day", "sec"])?];
+        let minutes = [1.0, 60.0, 1440.0, 1.0 / 60.0][self.choice(unit, &UNITS)?];
         Ok(self.number(column, (LONGEST / minutes).floor())? * minutes)
     }
 

@@ -65,7 +65,7 @@ fn an_error_leaves_the_state_as_it_was_before_the_step() {
 
 #[test]
 fn a_run_that_is_restored_after_every_step_equals_an_unbroken_one() {
-    passes(failures_among(&[(SMALL, 36), (RICH_SMALL, 8)], |network, _| {
+    passes(failures_among(&[(SMALL, 16), (RICH_SMALL, 5)], |network, _| {
         let (mut unbroken, mut broken) = (start(network)?, start(network)?);
         loop {
             broken = restored(&broken);

@@ -120,20 +120,7 @@ impl Plant {
                 _ if stations.len() > MOST_STATIONS_DRAWN => {
                     node.lines.push(format!("{} stations", stations.len()))
                 }
-                _ if node.changes.is_empty() => {
-                    node.shape = Shape::Component(self.routing(&format!("{}/", node.id), stations))
-                }
-                // A box cannot show what the rules change, so it stands beside the activity.
-                _ => {
-                    node.lines.push(format!("{} stations", stations.len()));
-                    let inside = Shape::Component(self.routing(&format!("{}/", node.id), stations));
-                    graph.nodes.push(Node::new(
-                        scope,
-                        &format!("Stations of {activity}"),
-                        inside,
-                        Vec::new(),
-                    ));
-                }
+                _ => node.shape = Shape::Component(self.routing(&format!("{}/", node.id), stations)),
             }
         }
         for (name, lines) in &self.stocks {
@@ -144,6 +131,20 @@ impl Plant {
                 let Some(node) = graph.find(&format!("{scope}{title}")) else { continue };
                 let (from, to) = if *puts { (node, stock) } else { (stock, node) };
                 graph.arrows.push(Arrow::new(from.into(), to.into(), ArrowKind::Supply));
+            }
+        }
+    }
+
+    /// A box cannot show what an activity's rules change. Where they do, it stands beside the activity.
+    pub(super) fn set_boxes_aside(&self, scope: &str, graph: &mut Graph) {
+        for (activity, stations) in &self.stations {
+            let node = graph.find(&format!("{scope}{activity}")).map(|node| &mut graph.nodes[node]);
+            if let Some(node) = node.filter(|node| !node.changes.is_empty())
+                && matches!(node.shape, Shape::Component(_))
+            {
+                let inside = std::mem::replace(&mut node.shape, Shape::Activity);
+                node.lines.push(format!("{} stations", stations.len()));
+                graph.nodes.push(Node::new(scope, &format!("Stations of {activity}"), inside, Vec::new()));
             }
         }
     }

@@ -76,6 +76,7 @@ pub(super) fn graph(survey: &Survey, model: &ModelOutline, types: &[String]) -> 
             builder.graph.arrows.push(Arrow::new(port, node.into(), ArrowKind::Wire));
         }
     }
+    plant.inspect(|plant| plant.set_boxes_aside(&builder.scope, &mut builder.graph));
     builder.graph
 }
 

@@ -155,7 +155,8 @@ fn check_events(model: &ModelOutline, picture: &Picture, step: &Value) -> usize 
                 let task = change["arguments"][0].as_str().unwrap();
                 expect(task.split('#').next().unwrap(), &|caption| caption.contains("waits for resources"));
             }
-            let field = text(change, "field");
+            // A diagram names the field of a keyed statistic, and not its key.
+            let field = text(change, "field").split('.').next().unwrap();
             assert!(field.is_empty() || picture.shows_change(&from, field), "{from} does not show {change}");
         }
     }

@@ -22,7 +22,6 @@ impl Engine {
             // Doubling far past the limit could exhaust the memory that the limit is to protect.
             self.jobs.all.reserve_exact(
                 self.jobs
-                    .links
                     .len()
                     .min(self.task_limit.saturating_sub(self.jobs.len()))
                     .max(self.jobs.len() / 16 + 8),

@@ -57,15 +57,21 @@ impl Request {
         }
     }
 
+    /// Whether it says nothing that `check_terms` could refuse.
+    #[inline(always)]
+    fn has_plain_terms(&self) -> bool {
+        !self.terms.is_special()
+            && self.branches.is_none()
+            && self.carried.is_empty()
+            && self.mistake.is_none()
+    }
+
     /// What follows the plan, if it is plain that nothing is wrong with it.
     #[inline(never)]
     pub(super) fn plainly_valid(&self, engine: &Engine, activity: u32) -> Option<Review> {
         let station = self.station(engine, activity).filter(|station| station.is_bare)?;
-        let is_plain = !self.terms.is_special()
+        let is_plain = self.has_plain_terms()
             && self.terms.patience.is_none()
-            && self.branches.is_none()
-            && self.carried.is_empty()
-            && self.mistake.is_none()
             && engine.jobs.len() - engine.free_slots.len() < engine.task_limit
             && !matches!(self.origin, Origin::Case(case) if engine.has_closed(case));
         is_plain.then(|| self.review_at(engine, station))
@@ -87,11 +93,7 @@ impl Request {
         if let Origin::Case(case) = self.origin {
             engine.check_open(case)?;
         }
-        let is_plain = self.terms.units.is_empty()
-            && self.terms.extras.is_none()
-            && self.branches.is_none()
-            && self.carried.is_empty();
-        if is_plain && station.feasible && station.awaited.is_empty() && self.mistake.is_none() {
+        if self.has_plain_terms() && station.feasible && station.awaited.is_empty() {
             return Ok(());
         }
         self.check_terms(engine, station, names, audit)
